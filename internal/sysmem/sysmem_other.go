@@ -1,0 +1,7 @@
+//go:build !linux && !darwin && !windows
+
+package sysmem
+
+func peakRSS() int64 { return 0 }
+
+func limit() int64 { return 0 }
