@@ -37,3 +37,6 @@ func (n Names) Append(dst []byte, i int) []byte {
 	}
 	return append(dst, n.text[start:n.ends[i]]...)
 }
+
+// Numbered reports whether the names are consecutive numbers, and the first.
+func (n Names) Numbered() (first int64, ok bool) { return n.first, n.ends == nil }

@@ -1,0 +1,37 @@
+package graphops
+
+import "github.com/ssbig/ssbig/sparsemat"
+
+// Facts describes a graph as "ssbig info" does.
+type Facts struct {
+	Nodes int `json:"nodes"`
+	// Edges counts distinct unordered pairs of different nodes.
+	Edges     int64 `json:"edges"`
+	SelfLoops int   `json:"self_loops"`
+	Directed  bool  `json:"directed"`
+	Weighted  bool  `json:"weighted"`
+	// Bipartite says that the graph is declared so, or that it has edges and,
+	// self-loops aside, no odd cycle.
+	Bipartite bool `json:"bipartite"`
+	// Components counts the connected components, ignoring direction. An isolated
+	// node is one.
+	Components int `json:"components"`
+	// Isolated counts the nodes with no edge to another node.
+	Isolated int `json:"isolated"`
+}
+
+// Info gathers the facts of g.
+func Info(g *sparsemat.Graph, threads int) Facts {
+	f := Facts{Nodes: g.Nodes(), SelfLoops: Loops(g, threads), Directed: g.Directed, Weighted: g.Values != nil}
+	g = pattern(g).Undirected(threads)
+	f.Edges = int64(len(g.Columns)-f.SelfLoops) / 2
+	f.Bipartite = g.Left > 0 || f.Edges > 0 && TwoColor(g) != nil
+	_, sizes := Components(g, threads)
+	f.Components = len(sizes)
+	for _, size := range sizes {
+		if size == 1 {
+			f.Isolated++
+		}
+	}
+	return f
+}
