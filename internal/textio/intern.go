@@ -1,0 +1,90 @@
+package textio
+
+import (
+	"bytes"
+	"hash/maphash"
+)
+
+// Interner numbers distinct names in the order they are added. It holds no
+// pointer for each name, and Find may be called from many threads between calls
+// of Add. The zero value is empty.
+type Interner struct {
+	// A slot holds the high half of a name's hash above its number plus one.
+	slots []uint64
+	text  []byte
+	ends  []int64
+}
+
+var seed = maphash.MakeSeed()
+
+// Len returns the number of names.
+func (t *Interner) Len() int { return len(t.ends) }
+
+// Name returns name id, sharing the table's storage.
+func (t *Interner) Name(id int) []byte {
+	if id == 0 {
+		return t.text[:t.ends[0]]
+	}
+	return t.text[t.ends[id-1]:t.ends[id]]
+}
+
+// Strings returns all the names, in order.
+func (t *Interner) Strings() []string {
+	text, start := string(t.text), int64(0)
+	names := make([]string, len(t.ends))
+	for i, end := range t.ends {
+		names[i], start = text[start:end], end
+	}
+	return names
+}
+
+// Find returns the number of name, if it has one.
+func (t *Interner) Find(name []byte) (id uint32, ok bool) {
+	if len(t.slots) == 0 {
+		return 0, false
+	}
+	slot, _ := t.probe(name)
+	return uint32(*slot) - 1, *slot != 0
+}
+
+// Add returns the number of name, giving it the next one if it is new.
+func (t *Interner) Add(name []byte) uint32 {
+	if 2*len(t.ends) >= len(t.slots) {
+		t.grow()
+	}
+	slot, tag := t.probe(name)
+	if *slot == 0 {
+		t.text = append(t.text, name...)
+		t.ends = append(t.ends, int64(len(t.text)))
+		*slot = tag<<32 | uint64(len(t.ends))
+	}
+	return uint32(*slot) - 1
+}
+
+// probe returns the slot that holds name, or the empty one where it belongs.
+func (t *Interner) probe(name []byte) (slot *uint64, tag uint64) {
+	tag = maphash.Bytes(seed, name) >> 32
+	mask := uint64(len(t.slots) - 1)
+	for i := tag & mask; ; i = (i + 1) & mask {
+		s := t.slots[i]
+		if s == 0 || s>>32 == tag && bytes.Equal(t.Name(int(uint32(s)-1)), name) {
+			return &t.slots[i], tag
+		}
+	}
+}
+
+func (t *Interner) grow() {
+	old := t.slots
+	t.slots = make([]uint64, max(64, 2*len(old)))
+	mask := uint64(len(t.slots) - 1)
+	for _, s := range old {
+		if s == 0 {
+			continue
+		}
+		i := s >> 32 & mask
+		for t.slots[i] != 0 {
+			i = (i + 1) & mask
+		}
+		t.slots[i] = s
+	}
+}
