@@ -3,13 +3,17 @@ package sparsemat
 import (
 	"cmp"
 	"fmt"
-	"slices"
+	"math"
+	"runtime/debug"
+
+	"github.com/ssbig/ssbig/internal/par"
 )
 
 // Edges is a batch of edges: edge i runs from From[i] to To[i].
 type Edges struct {
 	From, To []uint32
-	// Weights is nil when the edges have none.
+	// Weights is nil when the edges have none. If another batch has weights,
+	// these edges then weigh 1.
 	Weights []float64
 }
 
@@ -31,60 +35,184 @@ type Merges struct {
 }
 
 // Build makes a graph with the given number of nodes from batches of edges.
-// Unweighted repeats count once. Weighted repeats in one direction add up, and
-// in an undirected graph the two directions merge by the larger.
+// Unweighted repeats count once. Weighted repeats in one direction add up, in
+// the order given, and in an undirected graph the two directions merge by the
+// larger. Weights must be finite. The result depends neither on the thread count
+// nor on how the edges are cut into batches.
+//
+// Build leaves the batches unchanged, and is done with them before it allocates
+// an undirected graph. If the caller keeps no reference to them either, peak
+// memory is about 12 bytes an edge, or 36 with weights.
 func Build(nodes int, batches []Edges, opts BuildOptions) (*Graph, Merges, error) {
-	type entry struct {
-		u, v uint32
-		w    float64
+	if nodes < 0 || nodes > MaxNodes {
+		return nil, Merges{}, fmt.Errorf("a graph has 0 to %d nodes, not %d", MaxNodes, nodes)
 	}
-	var all []entry
-	weighted := false
-	for _, b := range batches {
-		for i, u := range b.From {
-			e := entry{u, b.To[i], 1}
-			if int(max(e.u, e.v)) >= nodes {
-				return nil, Merges{}, fmt.Errorf("edge %d-%d lies outside %d nodes", e.u, e.v, nodes)
+	b := builder{nodes: nodes, directed: opts.Directed, threads: par.Threads(opts.Threads)}
+	for i, e := range batches {
+		if len(e.To) != len(e.From) || e.Weights != nil && len(e.Weights) != len(e.From) {
+			return nil, Merges{}, fmt.Errorf("batch %d has %d sources, %d targets and %d weights", i, len(e.From), len(e.To), len(e.Weights))
+		}
+		b.edges += int64(len(e.From))
+		b.weighted = b.weighted || len(e.Weights) > 0
+	}
+	if 2*b.edges <= math.MaxUint32 {
+		return buildWith[uint32](b, batches)
+	}
+	return buildWith[int64](b, batches)
+}
+
+// builder works in three steps, each a parallel pass over the edges:
+//
+//   - scatter is a stable counting sort of the edges by row. An undirected edge
+//     goes only to the row of its lower end.
+//   - fold sorts each row and merges its repeats.
+//   - mirror adds the lower triangle of an undirected graph, which comes out
+//     sorted by itself. So only half of the entries are ever sorted.
+type builder struct {
+	nodes    int
+	edges    int64
+	weighted bool
+	directed bool
+	threads  int
+}
+
+// entryIndex is a position among the entries. The narrow type halves the
+// per-thread tables of a counting sort, which are read at random.
+type entryIndex interface{ uint32 | int64 }
+
+func buildWith[I entryIndex](b builder, batches []Edges) (*Graph, Merges, error) {
+	m, err := scatterEdges[I](b, batches)
+	if err != nil {
+		return nil, Merges{}, err
+	}
+	b.release()
+	merges, err := b.fold(&m)
+	if err != nil {
+		return nil, Merges{}, err
+	}
+	switch kept := int64(len(m.Columns)); {
+	case !b.directed:
+		m = mirrorUpper[I](b, m)
+		b.release()
+	case kept < b.edges-b.edges/8:
+		m.Columns, m.Values = append([]uint32(nil), m.Columns...), append([]float64(nil), m.Values...)
+	}
+	return &Graph{CSR: m, Directed: b.directed}, merges, nil
+}
+
+// release returns a finished step's input to the system. Left to its own pace,
+// the collector would let it stand beside the next step's output.
+func (b builder) release() {
+	if b.edges >= 1<<22 {
+		debug.FreeOSMemory()
+	}
+}
+
+// parts returns how many threads share a counting sort. Each needs a table as
+// long as the nodes, so sparse graphs get fewer.
+func (b builder) parts() int {
+	return int(max(1, min(int64(b.threads), b.edges>>12, max(2, b.edges/int64(b.nodes+1)/2))))
+}
+
+// place returns the row of an edge and its key in that row: the column, shifted
+// up by a bit that is set when an undirected edge was given in reverse.
+func (b builder) place(u, v uint32) (row, key uint32) {
+	if b.directed {
+		return u, v << 1
+	}
+	reversed := uint32((int64(v) - int64(u)) >> 63 & 1)
+	return min(u, v), max(u, v)<<1 | reversed
+}
+
+// scatterEdges returns the edges by row, in the order given, with keys for columns.
+func scatterEdges[I entryIndex](b builder, batches []Edges) (CSR, error) {
+	parts := splitEdges(batches, b.edges, b.parts())
+	next := make([][]I, len(parts))
+	errs := make([]error, len(parts))
+	par.For(b.threads, len(parts), func(_, p int) {
+		next[p] = make([]I, b.nodes)
+		errs[p] = countRows(b, parts[p], next[p])
+	})
+	if err := cmp.Or(errs...); err != nil {
+		return CSR{}, err
+	}
+	m := allocateRows(b, next, nil)
+	par.For(b.threads, len(parts), func(_, p int) {
+		next, keys, values := next[p], m.Columns, m.Values
+		for _, e := range parts[p] {
+			for i, u := range e.From {
+				row, key := b.place(u, e.To[i])
+				at := next[row]
+				next[row]++
+				keys[at] = key
+				if e.Weights != nil {
+					values[at] = e.Weights[i]
+				} else if values != nil {
+					values[at] = 1
+				}
 			}
-			if b.Weights != nil {
-				e.w, weighted = b.Weights[i], true
+		}
+	})
+	return m, nil
+}
+
+func countRows[I entryIndex](b builder, batches []Edges, counts []I) error {
+	for _, e := range batches {
+		for i, u := range e.From {
+			v := e.To[i]
+			if max(u, v) >= uint32(b.nodes) {
+				return fmt.Errorf("edge %d-%d lies outside %d nodes", u, v, b.nodes)
 			}
-			all = append(all, e)
+			row, _ := b.place(u, v)
+			counts[row]++
+		}
+		for i, w := range e.Weights {
+			if w-w != 0 {
+				return fmt.Errorf("edge %d-%d has the weight %v", e.From[i], e.To[i], w)
+			}
 		}
 	}
-	fold := func(join func(a, b float64) float64) (merged int64) {
-		slices.SortStableFunc(all, func(a, b entry) int { return cmp.Or(cmp.Compare(a.u, b.u), cmp.Compare(a.v, b.v)) })
-		out := all[:0]
-		for _, e := range all {
-			if k := len(out) - 1; k >= 0 && out[k].u == e.u && out[k].v == e.v {
-				out[k].w = join(out[k].w, e.w)
-				merged++
-				continue
+	return nil
+}
+
+// splitEdges cuts the edges, in order, into parts of equal size. It leaves out
+// empty batches.
+func splitEdges(batches []Edges, edges int64, count int) [][]Edges {
+	parts := make([][]Edges, count)
+	size := edges/int64(count) + 1
+	var done int64
+	for _, e := range batches {
+		for lo := 0; lo < len(e.From); {
+			hi := lo + int(min(int64(len(e.From)-lo), size-done%size))
+			piece := Edges{From: e.From[lo:hi], To: e.To[lo:hi]}
+			if e.Weights != nil {
+				piece.Weights = e.Weights[lo:hi]
 			}
-			out = append(out, e)
-		}
-		all = out
-		return merged
-	}
-	merges := Merges{Repeats: fold(func(a, b float64) float64 { return a + b })}
-	if !opts.Directed {
-		for _, e := range all {
-			if e.u != e.v {
-				all = append(all, entry{e.v, e.u, e.w})
-			}
-		}
-		merges.Reverses = fold(func(a, b float64) float64 { return max(a, b) }) / 2
-	}
-	g := &Graph{CSR: CSR{Cols: nodes, Offsets: make([]int64, nodes+1)}, Directed: opts.Directed}
-	for _, e := range all {
-		g.Offsets[e.u+1]++
-		g.Columns = append(g.Columns, e.v)
-		if weighted {
-			g.Values = append(g.Values, e.w)
+			parts[done/size] = append(parts[done/size], piece)
+			done, lo = done+int64(hi-lo), hi
 		}
 	}
-	for i := range nodes {
-		g.Offsets[i+1] += g.Offsets[i]
+	return parts
+}
+
+// allocateRows turns each part's count for each row into the position of its
+// first entry there. If tails is not nil, it holds the offsets of further
+// entries, for which room is left at the end of each row.
+func allocateRows[I entryIndex](b builder, counts [][]I, tails []int64) CSR {
+	m := CSR{Cols: b.nodes, Offsets: make([]int64, b.nodes+1)}
+	var total int64
+	for row := range b.nodes {
+		for _, c := range counts {
+			c[row], total = I(total), total+int64(c[row])
+		}
+		if tails != nil {
+			total += tails[row+1] - tails[row]
+		}
+		m.Offsets[row+1] = total
 	}
-	return g, merges, nil
+	m.Columns = make([]uint32, total)
+	if b.weighted {
+		m.Values = make([]float64, total)
+	}
+	return m
 }
