@@ -18,24 +18,9 @@ func pattern(g *sparsemat.Graph) *sparsemat.Graph {
 	return &p
 }
 
-// loopsByRun counts the self-loops before each of the bounds.
-func loopsByRun(g *sparsemat.Graph, bounds []int, threads int) []int64 {
-	before := make([]int64, len(bounds))
-	par.For(threads, len(bounds)-1, func(_, t int) {
-		loops := 0
-		for u := bounds[t]; u < bounds[t+1]; u++ {
-			row, _ := g.Row(u)
-			loops += rawcsr.Bit(rawcsr.Has(row, uint32(u)))
-		}
-		before[t+1] = int64(loops)
-	})
-	rawcsr.Accumulate(before)
-	return before
-}
-
 // Loops counts the self-loops of g.
 func Loops(g *sparsemat.Graph, threads int) int {
-	before := loopsByRun(g, rawcsr.Cut(g.Offsets, rawcsr.Grain), threads)
+	before := raw(g).LoopsBefore(rawcsr.Cut(g.Offsets, rawcsr.Grain), threads)
 	return int(before[len(before)-1])
 }
 
@@ -43,15 +28,15 @@ func Loops(g *sparsemat.Graph, threads int) int {
 // none it returns g itself.
 func WithoutLoops(g *sparsemat.Graph, threads int) (*sparsemat.Graph, int) {
 	bounds := rawcsr.Cut(g.Offsets, rawcsr.Grain)
-	before := loopsByRun(g, bounds, threads)
+	before := raw(g).LoopsBefore(bounds, threads)
 	loops := int(before[len(before)-1])
 	if loops == 0 {
 		return g, 0
 	}
 	out := *g
-	out.Offsets, out.Columns = make([]int64, len(g.Offsets)), make([]uint32, len(g.Columns)-loops)
+	out.Offsets, out.Columns = rawcsr.Make[int64](len(g.Offsets)), rawcsr.Make[uint32](len(g.Columns)-loops)
 	if g.Values != nil {
-		out.Values = make([]float64, len(out.Columns))
+		out.Values = rawcsr.Make[float64](len(out.Columns))
 	}
 	par.For(threads, len(bounds)-1, func(_, t int) {
 		from, dropped := g.Offsets[bounds[t]], before[t]
@@ -88,11 +73,11 @@ func BipartiteForm(g *sparsemat.Graph, threads int) (*sparsemat.Graph, error) {
 		return nil, fmt.Errorf("%d senders and as many receivers are more than the limit of %d nodes", n, sparsemat.MaxNodes)
 	}
 	b := &sparsemat.Graph{Left: n, CSR: sparsemat.CSR{
-		Cols: 2 * n, Offsets: make([]int64, 2*n+1), Columns: make([]uint32, 2*arcs),
+		Cols: 2 * n, Offsets: make([]int64, 2*n+1), Columns: rawcsr.Make[uint32](2 * arcs),
 	}}
 	receivers := rawcsr.Matrix{Offsets: b.Offsets[n:], Columns: b.Columns[arcs:]}
 	if g.Values != nil {
-		b.Values = make([]float64, 2*arcs)
+		b.Values = rawcsr.Make[float64](2 * arcs)
 		copy(b.Values, g.Values)
 		receivers.Values = b.Values[arcs:]
 	}

@@ -93,10 +93,10 @@ func induce(g *sparsemat.Graph, nodes []int32, place []uint32, first uint32, thr
 	for i, u := range nodes {
 		offsets[i+1] = offsets[i] + g.Offsets[u+1] - g.Offsets[u]
 	}
-	columns := make([]uint32, offsets[len(nodes)])
+	columns := rawcsr.Make[uint32](int(offsets[len(nodes)]))
 	var values []float64
 	if g.Values != nil {
-		values = make([]float64, len(columns))
+		values = rawcsr.Make[float64](len(columns))
 	}
 	bounds := rawcsr.Cut(offsets, rawcsr.Grain)
 	starts := make([]int64, len(bounds))

@@ -40,6 +40,11 @@ func CheckRow(u int, columns []uint32, values []float64, nodes, left int) error 
 			return fmt.Errorf("row %d: column %d follows column %d", u, columns[k], columns[k-1])
 		}
 	}
+	return CheckSorted(u, columns, values, nodes, left)
+}
+
+// CheckSorted is CheckRow for a row whose columns are known to rise.
+func CheckSorted(u int, columns []uint32, values []float64, nodes, left int) error {
 	if len(columns) == 0 {
 		return nil
 	}

@@ -84,3 +84,18 @@ func Has(row []uint32, v uint32) bool {
 	}
 	return row[at] == v
 }
+
+// LoopsBefore counts the diagonal entries in the rows before each of the bounds.
+func (m *Matrix) LoopsBefore(bounds []int, threads int) []int64 {
+	before := make([]int64, len(bounds))
+	par.For(threads, len(bounds)-1, func(_, t int) {
+		loops := 0
+		for u := bounds[t]; u < bounds[t+1]; u++ {
+			row, _ := m.Row(u)
+			loops += Bit(Has(row, uint32(u)))
+		}
+		before[t+1] = int64(loops)
+	})
+	Accumulate(before)
+	return before
+}

@@ -8,9 +8,9 @@ import (
 
 // Transpose returns the transpose of m.
 func Transpose(m *Matrix, threads int) *Matrix {
-	t := &Matrix{Cols: m.Rows(), Offsets: make([]int64, m.Cols+1), Columns: make([]uint32, len(m.Columns))}
+	t := &Matrix{Cols: m.Rows(), Offsets: make([]int64, m.Cols+1), Columns: Make[uint32](len(m.Columns))}
 	if m.Values != nil {
-		t.Values = make([]float64, len(m.Values))
+		t.Values = Make[float64](len(m.Values))
 	}
 	TransposeInto(t, m, threads)
 	return t
@@ -44,7 +44,7 @@ func TransposeInto(t, m *Matrix, threads int) {
 		starts[b+1] = at
 	}
 
-	low := make([]uint16, len(m.Columns)) // each entry's column within its bucket
+	low := Make[uint16](len(m.Columns)) // each entry's column within its bucket
 	par.For(threads, runs, func(_, r int) {
 		next, mask := next[r*buckets:(r+1)*buckets], uint32(1)<<shift-1
 		for u := bounds[r]; u < bounds[r+1]; u++ {
@@ -99,9 +99,9 @@ func Symmetrize(m *Matrix, threads int) *Matrix {
 			s.Offsets[u+1] = int64(unionSize(a, b))
 		}
 	})
-	s.Columns = make([]uint32, Accumulate(s.Offsets))
+	s.Columns = Make[uint32](int(Accumulate(s.Offsets)))
 	if m.Values != nil {
-		s.Values = make([]float64, len(s.Columns))
+		s.Values = Make[float64](len(s.Columns))
 	}
 	ForRows(s.Offsets, threads, func(lo, hi int) {
 		for u := lo; u < hi; u++ {

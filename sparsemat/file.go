@@ -1,0 +1,60 @@
+package sparsemat
+
+import (
+	"context"
+	"fmt"
+	"io"
+
+	"github.com/ssbig/ssbig/internal/csrfile"
+	"github.com/ssbig/ssbig/internal/rawcsr"
+)
+
+// WriteOptions configures WriteCSR. The zero value writes a .csr.zst on every core.
+type WriteOptions struct {
+	// Plain writes a .csr, which is what "zstd -d" makes of a .csr.zst.
+	Plain bool
+	// Threads limits the threads used; 0 means every core.
+	Threads int
+}
+
+// WriteCSR writes g in the .csr.zst format, which keeps all that a Graph holds.
+// It refuses a graph that is not valid. The bytes do not depend on the threads.
+func WriteCSR(w io.Writer, g *Graph, opts WriteOptions) error {
+	if err := g.validate(opts.Threads); err != nil {
+		return err
+	}
+	return csrfile.Write(w, &csrfile.Graph{
+		Matrix: rawcsr.Matrix(g.CSR), Directed: g.Directed, Left: g.Left,
+		Names: csrfile.Names{Text: g.Names.text, Ends: g.Names.ends}, First: g.Names.first,
+	}, csrfile.WriteOptions{Plain: opts.Plain, Threads: opts.Threads})
+}
+
+// ReadOptions configures ReadCSR. The zero value reads on every core.
+type ReadOptions struct {
+	// MaxBytes, if positive, refuses a graph that would take more memory.
+	MaxBytes int64
+	// Threads limits the threads used; 0 means every core.
+	Threads int
+}
+
+// ReadCSR reads a .csr.zst or .csr of the given size, decoding it in parallel. It
+// also reads a .csr that was compressed by plain zstd or gzip. The graph that it
+// returns is valid: a damaged file is an error. To read from a stream, or any
+// other format, use package graphio.
+func ReadCSR(ctx context.Context, r io.ReaderAt, size int64, opts ReadOptions) (*Graph, error) {
+	f, err := csrfile.Open(ctx, r, size)
+	if err != nil {
+		return nil, err
+	}
+	if opts.MaxBytes > 0 && f.Memory() > opts.MaxBytes {
+		return nil, fmt.Errorf("the graph needs %d MiB of memory, and the limit is %d MiB", (f.Memory()+1<<20-1)>>20, opts.MaxBytes>>20)
+	}
+	g, err := f.Read(ctx, opts.Threads)
+	if err != nil {
+		return nil, err
+	}
+	return &Graph{
+		CSR: CSR(g.Matrix), Directed: g.Directed, Left: g.Left,
+		Names: Names{first: g.First, text: g.Names.Text, ends: g.Names.Ends},
+	}, nil
+}
