@@ -1,0 +1,146 @@
+package main
+
+import (
+	"context"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ssbig/ssbig/datasets"
+	"github.com/ssbig/ssbig/internal/graphops"
+	"github.com/ssbig/ssbig/sparsemat"
+	"github.com/ssbig/ssbig/sparsemat/graphio"
+)
+
+const datasetPrefix = "dataset:"
+
+// readFlags adds a flag for each of the readers' options.
+func readFlags(cmd *cobra.Command, o *graphio.Options) {
+	flags := cmd.Flags()
+	flags.BoolVar(&o.Directed, "directed", false, "keep the direction of edges")
+	flags.BoolVar(&o.Bipartite, "bipartite", false, "the two columns of an edge list name different things")
+	flags.BoolVar(&o.Unweighted, "unweighted", false, "ignore the weights")
+	choiceFlag(cmd, &o.Format, "format", "read the graph as `FORMAT`: %s",
+		graphio.EdgeList, graphio.CSV, graphio.TSV, graphio.MatrixMarket, graphio.METIS,
+		graphio.Pajek, graphio.GML, graphio.GraphML, graphio.NPZ, graphio.CSR)
+	flags.StringSliceVar(&o.Columns, "columns", nil, "the source, target and weight columns: a `LIST` of names, or of numbers from 1")
+	flags.StringVar(&o.Delimiter, "delimiter", "", "fields are split at `MARK`: tab, space, comma, semicolon, pipe or a character")
+	flags.StringVar(&o.Header, "header", "", "whether the first row names the columns: `yes|no`")
+	flags.StringVar(&o.Decimal, "decimal", "", "the weights' decimal mark: `point|comma`")
+	flags.StringVar(&o.Comment, "comment", "", "the `CHARACTERS` that start a comment line, or none")
+	flags.StringVar(&o.Encoding, "encoding", "", "the text's `ENCODING`, such as utf-16le or windows-1250")
+}
+
+// load reads a GRAPH argument as the stage "load", and prints the notices.
+func (a *app) load(ctx context.Context, source string, opts graphio.Options) (*sparsemat.Graph, error) {
+	if err := opts.Validate(); err != nil {
+		return nil, usageError{err}
+	}
+	opts.Threads = a.threads
+	if source == "-" && isTerminal(a.stdin) {
+		a.log.printf("reading a graph from the terminal; end it with Ctrl-D")
+	} else {
+		// Only a slow load is announced, so that a refusal is all that a log holds.
+		announce := time.AfterFunc(time.Second/2, func() { a.log.progress("load", inputName(source)) })
+		defer announce.Stop()
+	}
+	var read *graphio.Result
+	err := a.stage(ctx, "load", func(ctx context.Context) (err error) {
+		// A read from a pipe can block for good, and Ctrl-C must still work.
+		read, err = abandonable(ctx, func() (*graphio.Result, error) { return a.read(ctx, source, opts) })
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	a.log.notice(read.Notices...)
+	return read.Graph, nil
+}
+
+func (a *app) read(ctx context.Context, source string, opts graphio.Options) (*graphio.Result, error) {
+	if source == "-" {
+		return graphio.Read(ctx, a.stdin, inputName(source), opts)
+	}
+	name, ok := strings.CutPrefix(source, datasetPrefix)
+	if !ok {
+		return graphio.ReadFile(ctx, source, opts)
+	}
+	g, err := datasets.Load(name)
+	if err != nil {
+		return nil, err
+	}
+	if opts.Bipartite && g.Left == 0 {
+		return nil, usagef("%s is not bipartite", source)
+	}
+	g.Directed = g.Directed || opts.Directed
+	if opts.Unweighted {
+		g.Values = nil
+	}
+	return &graphio.Result{Graph: g}, nil
+}
+
+// abandonable returns what fn returns, or gives up on it when ctx ends.
+func abandonable[T any](ctx context.Context, fn func() (*T, error)) (*T, error) {
+	var value *T
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		value, err = fn()
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return value, err
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+func inputName(source string) string {
+	if source == "-" {
+		return "standard input"
+	}
+	return source
+}
+
+// isInput reports whether path is a regular file that the command reads, and
+// returns the name that the user gave it.
+func (a *app) isInput(path string) (name string, ok bool) {
+	target, err := os.Stat(path)
+	if err != nil || !target.Mode().IsRegular() {
+		return "", false
+	}
+	for _, source := range a.inputs {
+		info, _ := os.Stat(source)
+		if f, isFile := a.stdin.(*os.File); isFile && source == "-" {
+			info, _ = f.Stat()
+		}
+		if os.SameFile(info, target) {
+			return inputName(source), true
+		}
+	}
+	return "", false
+}
+
+// countEdges counts the distinct unordered pairs of different nodes.
+func countEdges(g *sparsemat.Graph, threads int) int64 {
+	if g.Directed {
+		return graphops.Info(g, threads).Edges
+	}
+	return int64(len(g.Columns)-graphops.Loops(g, threads)) / 2
+}
+
+// completeGraph offers the datasets once an argument starts like one, and files
+// otherwise.
+func completeGraph(_ *cobra.Command, _ []string, partial string) ([]string, cobra.ShellCompDirective) {
+	if !strings.HasPrefix(partial, "dataset") {
+		return nil, cobra.ShellCompDirectiveDefault
+	}
+	var names []string
+	for _, name := range datasets.Names() {
+		names = append(names, datasetPrefix+name)
+	}
+	return names, cobra.ShellCompDirectiveDefault
+}

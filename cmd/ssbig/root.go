@@ -1,0 +1,191 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"runtime"
+	"runtime/debug"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ssbig/ssbig/internal/sysmem"
+	"github.com/ssbig/ssbig/lanczos"
+)
+
+// Exit statuses.
+const (
+	exitFailure      = 1
+	exitUsage        = 2
+	exitNotConverged = 3
+	exitInterrupted  = 130
+)
+
+// app is one invocation of the program: what every command shares.
+type app struct {
+	args   []string
+	stdin  io.Reader
+	stdout io.Writer
+	log    *console
+	start  time.Time
+
+	threads   int
+	maxMemory byteSize
+	profiles  profiles
+
+	running bool      // the command line was accepted
+	inputs  []string  // files that no output may replace
+	outputs []*output // discarded at the end unless committed
+	costs   []cost
+}
+
+// commands lists the commands in the order that help shows them.
+func (a *app) commands() []*cobra.Command {
+	return []*cobra.Command{
+		a.infoCommand(),
+	}
+}
+
+func (a *app) rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "ssbig",
+		Short: "Find the communities of large graphs",
+		Long: `ssbig finds the communities of large graphs by the spectral split.
+
+A GRAPH is a file, - for standard input, or dataset:NAME. Data goes to standard
+output or -o FILE; progress and notices go to standard error.
+
+Exit status: 0 done, 1 bad input or I/O failure, 2 bad usage, 3 not converged,
+130 interrupted.`,
+		Example: `  ssbig run dataset:karate
+  ssbig convert web.edges.zst web.csr.zst
+  ssbig run --extremal 20 web.csr.zst -o communities.tsv`,
+		Version:       programVersion(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetVersionTemplate("ssbig {{.Version}}\n")
+	flags := root.PersistentFlags()
+	flags.SortFlags = false
+	flags.Var(atLeast(&a.threads, 0), "threads", "use at most `N` threads (default: every core)")
+	flags.BoolVarP(&a.log.quiet, "quiet", "q", false, "print only errors on standard error")
+	a.profiles.register(flags)
+	for _, cmd := range a.commands() {
+		a.adopt(cmd)
+		root.AddCommand(cmd)
+	}
+	return root
+}
+
+func init() { cobra.EnableCommandSorting = false }
+
+// adopt gives cmd and its subcommands the shared start and finish: limits and
+// profiles before, and outputs committed after a success.
+func (a *app) adopt(cmd *cobra.Command) {
+	cmd.Flags().SortFlags = false
+	for _, sub := range cmd.Commands() {
+		a.adopt(sub)
+	}
+	run := cmd.RunE
+	if run == nil {
+		return
+	}
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		a.running = true
+		a.protect(inputsAmong(cmd, args)...)
+		defer a.applyLimits()()
+		defer a.discardOutputs()
+		stopProfiles, err := a.profiles.start(cmd.Context(), a)
+		if err == nil {
+			err = run(cmd, args)
+		}
+		if err == nil {
+			err = a.commit()
+		}
+		if stopErr := stopProfiles(); err == nil {
+			err = stopErr
+		}
+		return err
+	}
+}
+
+// inputsAmong returns the arguments that name files to be read: all but one
+// that the usage line calls OUT.
+func inputsAmong(cmd *cobra.Command, args []string) []string {
+	if strings.HasSuffix(cmd.Use, " OUT") {
+		return args[:len(args)-1]
+	}
+	return args
+}
+
+// memoryLimit returns the bytes that the work may use, or 0 if that is unknown.
+func (a *app) memoryLimit() int64 { return sysmem.Tighter(int64(a.maxMemory), sysmem.Limit()) }
+
+// applyLimits tells the Go runtime of the limits on threads and memory, and
+// returns a function that lifts them.
+func (a *app) applyLimits() (lift func()) {
+	procs, memory := runtime.GOMAXPROCS(0), debug.SetMemoryLimit(-1)
+	if a.threads > 0 && a.threads < procs {
+		runtime.GOMAXPROCS(a.threads)
+	}
+	if limit := a.memoryLimit(); limit > 0 {
+		// The runtime does not count the program's own pages, and its limit is soft.
+		debug.SetMemoryLimit(min(memory, limit-limit/10))
+	}
+	return func() {
+		if runtime.GOMAXPROCS(0) != procs {
+			runtime.GOMAXPROCS(procs)
+		}
+		debug.SetMemoryLimit(memory)
+	}
+}
+
+// usageError is a mistake on the command line that only the command can see.
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// execute runs a command line and returns the exit status.
+func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	a := &app{args: args, stdin: stdin, stdout: stdout, start: time.Now()}
+	a.log = newConsole(stderr, a.start)
+	defer a.log.close()
+	root := a.rootCommand()
+	root.SetArgs(append([]string{}, args...)) // cobra takes nil to mean os.Args
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	cmd, err := root.ExecuteContextC(ctx)
+	if err == nil {
+		return 0
+	}
+	status, message := exitFailure, err.Error()
+	if _, stalled := errors.AsType[*lanczos.NotConvergedError](err); stalled {
+		status = exitNotConverged
+	} else if _, misused := errors.AsType[usageError](err); misused || !a.running {
+		status = exitUsage
+		message = fmt.Sprintf("%s (see '%s --help')", strings.Join(strings.Fields(message), " "), cmd.CommandPath())
+	} else if ctx.Err() != nil {
+		status = exitInterrupted
+		if errors.Is(err, ctx.Err()) || errors.Is(err, context.Cause(ctx)) {
+			message = "interrupted"
+		}
+	}
+	a.log.fail(message)
+	return status
+}
+
+// version is set by the linker in a release.
+var version string
+
+func programVersion() string {
+	if version != "" {
+		return version
+	}
+	if info, ok := debug.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") {
+		return info.Main.Version[1:]
+	}
+	return "0.1.0-dev"
+}
