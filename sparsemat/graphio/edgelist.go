@@ -1,37 +1,225 @@
 package graphio
 
 import (
-	"bytes"
-	"strconv"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/ssbig/ssbig/internal/textio"
 	"github.com/ssbig/ssbig/sparsemat"
 )
 
-// readEdgeList reads an edge a line. A first line of "% asym" states direction
-// and "% bip" two sides, as in KONECT.
+// readEdgeList reads a table with an edge a row. A first line of "% asym" states
+// direction and "% bip" two sides, as in KONECT.
 func readEdgeList(in *input) (*sparsemat.Graph, error) {
-	var names textio.Interner
-	var edges edgeBuffer
-	lines := textio.NewLines(in.text)
-	for lines.Scan() {
-		f := bytes.Fields(lines.Bytes())
-		switch {
-		case len(f) == 0 || f[0][0] == '#' || f[0][0] == '%':
-		case len(f) == 1:
-			return nil, lines.Errorf("an edge needs two nodes")
-		case len(f) == 2:
-			edges.add(names.Add(f[0]), names.Add(f[1]))
-		default:
-			w, err := strconv.ParseFloat(string(f[2]), 64)
-			if err != nil {
-				return nil, lines.Errorf("the weight %s is not a number", textio.Show(f[2]))
-			}
-			edges.addWeighted(names.Add(f[0]), names.Add(f[1]), w)
-		}
-	}
-	if err := lines.Err(); err != nil {
+	layout, err := in.openEdgeTable()
+	if err != nil {
 		return nil, err
 	}
-	return in.finish(shape{nodes: names.Len(), names: sparsemat.NamesOf(names.Strings()), directed: in.opts.Directed}, edges.take())
+	if in.format == EdgeList && in.opts.Format == "" && (layout.Delimiter == ',' || layout.Delimiter == ';') && !layout.konect.present {
+		in.format = CSV
+	}
+	r := edgeReader{edgeLayout: layout, nodes: newNodeSet(in.opts.Bipartite || layout.konect.bipartite)}
+	if err := parseChunks(in.opts.Threads, layout.Body, r.parse, r.merge); err != nil {
+		return nil, err
+	}
+	if r.rows == 0 && layout.konect.rows == 0 {
+		return nil, errors.New("the file holds no edges")
+	}
+	r.note(in)
+	s, err := r.nodes.number(r.edges.batches, layout.konect, in.opts.Threads)
+	if err != nil {
+		return nil, err
+	}
+	if r.nodes.prefixed {
+		in.notef("the two sides share names, so those of the first column start with %q and those of the second with %q", leftPrefix, rightPrefix)
+	}
+	statesUndirected := layout.konect.present && !layout.konect.directed
+	s.directed = s.left == 0 && (layout.konect.directed || r.arcs > 0 || in.opts.Directed && !statesUndirected)
+	if s.directed {
+		r.addReverses()
+	}
+	return in.finish(s, r.edges.take())
+}
+
+// edgeCounts is what a part of the file had, for the notices.
+type edgeCounts struct {
+	rows, arcs, weightless, tagged int64
+}
+
+// edgeChunk is the edges of one chunk.
+type edgeChunk struct {
+	sparsemat.Edges
+	edgeCounts
+	// named says that the ends are numbers in nodeSet's tables, and not the
+	// file's own numbers. Ends that were not in a table yet are in fresh.
+	named bool
+	fresh []freshName
+	// twoWay lists the edges that Gephi's Type column calls undirected.
+	twoWay []int32
+}
+
+type edgeReader struct {
+	*edgeLayout
+	edgeCounts
+	nodes  *nodeSet
+	edges  edgeBuffer
+	twoWay [][]int32 // by batch
+}
+
+var errNotNumbered = errors.New("a name is not a number")
+
+func (r *edgeReader) parse(c textio.Chunk) (*edgeChunk, error) {
+	e, err := r.parseAs(c, r.nodes.named)
+	if errors.Is(err, errNotNumbered) {
+		return r.parseAs(c, true)
+	}
+	return e, err
+}
+
+func (r *edgeReader) parseAs(c textio.Chunk, named bool) (*edgeChunk, error) {
+	e := &edgeChunk{named: named}
+	e.From, e.To = make([]uint32, 0, c.Lines), make([]uint32, 0, c.Lines)
+	if r.weight >= 0 {
+		e.Weights = make([]float64, 0, c.Lines)
+	}
+	isPlain := !named && r.source == 0 && r.target == 1 && r.kind < 0 && !r.attributes && (r.Width == 2 || r.Width == 3)
+	plain := newPlainRows(r.Delimiter, r.Width == 3, r.numbers)
+	s := r.Scanner(c)
+	for {
+		if isPlain {
+			plain.read(s, &e.Edges)
+		}
+		if !s.Scan() {
+			break
+		}
+		if r.RepeatsHeader(s.Fields) {
+			continue
+		}
+		if err := r.addRow(e, s); err != nil {
+			return nil, err
+		}
+	}
+	e.rows, e.tagged = int64(len(e.From)), s.Tagged
+	if e.weightless == e.rows {
+		e.Weights = nil
+	}
+	return e, s.Err
+}
+
+func (r *edgeReader) addRow(e *edgeChunk, s *textio.Scanner) error {
+	field := func(i int) []byte {
+		if i >= len(s.Fields) {
+			return nil
+		}
+		return s.Fields[i]
+	}
+	n, source, target := len(s.Fields), field(r.source), field(r.target)
+	switch {
+	case n == 1 && r.Width <= 2:
+		return s.Errorf("an edge needs two nodes, but the row has only %s; --delimiter or --format may be needed", textio.Show(s.Fields[0]))
+	case !r.ragged && (n > r.Width || n < r.Width && r.Delimiter == textio.Blanks && !r.attributes):
+		return r.WidthError(s)
+	case len(source) == 0:
+		return s.Errorf("the source, in column %d, is empty", r.source+1)
+	case len(target) == 0:
+		return s.Errorf("the target, in column %d, is empty", r.target+1)
+	}
+	if r.weight >= 0 {
+		w, given, err := r.parseWeight(field(r.weight))
+		if err != nil {
+			return textio.AtLine(s.Line, err)
+		}
+		if e.Weights = append(e.Weights, w); !given {
+			e.weightless++
+		}
+	}
+	if r.kind >= 0 {
+		switch edgeKindOf(string(field(r.kind))) {
+		case directedKind:
+			e.arcs++
+		case undirectedKind:
+			e.twoWay = append(e.twoWay, int32(len(e.From)))
+		case unknownKind:
+			return s.Errorf("the type %s is neither Directed nor Undirected", textio.Show(field(r.kind)))
+		}
+	}
+	if e.named {
+		e.From, e.To = append(e.From, r.nodes.find(e, source, 0)), append(e.To, r.nodes.find(e, target, 1))
+		return nil
+	}
+	u, uOK := parseID(source)
+	v, vOK := parseID(target)
+	if !uOK || !vOK {
+		return errNotNumbered
+	}
+	e.From, e.To = append(e.From, u), append(e.To, v)
+	return nil
+}
+
+// parseWeight returns 1 for a weight that is not given.
+func (r *edgeReader) parseWeight(field []byte) (w float64, given bool, err error) {
+	if r.attributes && len(field) > 0 {
+		if field, err = weightAttribute(field); err != nil {
+			return 0, false, err
+		}
+	}
+	if len(field) == 0 {
+		return 1, false, nil
+	}
+	if w, err = r.numbers.Parse(field); err == nil {
+		return w, true, nil
+	}
+	if textio.IsNumber(string(field)) {
+		return 0, false, fmt.Errorf("the weight %w", err)
+	}
+	return 0, false, fmt.Errorf("the weight %w; if column %d holds no weights, pass --columns or --delimiter, and for a header --header yes", err, r.weight+1)
+}
+
+func (r *edgeReader) merge(e *edgeChunk) error {
+	if err := r.nodes.admit(e, r.edges.batches); err != nil {
+		return err
+	}
+	r.edges.batches, r.twoWay = append(r.edges.batches, e.Edges), append(r.twoWay, e.twoWay)
+	r.rows += e.rows
+	r.arcs += e.arcs
+	r.weightless += e.weightless
+	r.tagged += e.tagged
+	return nil
+}
+
+// addReverses makes two arcs of each undirected edge.
+func (r *edgeReader) addReverses() {
+	var reverses edgeBuffer
+	for b, rows := range r.twoWay {
+		for _, i := range rows {
+			switch e := r.edges.batches[b]; {
+			case e.From[i] == e.To[i]:
+			case e.Weights != nil:
+				reverses.addWeighted(e.To[i], e.From[i], e.Weights[i])
+			default:
+				reverses.add(e.To[i], e.From[i])
+			}
+		}
+	}
+	r.edges.batches = append(r.edges.batches, reverses.take()...)
+}
+
+func (r *edgeReader) note(in *input) {
+	if r.weightless > 0 && r.weightless < r.rows {
+		in.notef("gave the weight 1 to %s without one", textio.Count(r.weightless, "edge"))
+	}
+	if r.tagged > 0 {
+		in.notef("read %s starting with # or %% as edges; --comment '#%%' skips them", textio.Count(r.tagged, "line"))
+	}
+	if k := r.konect; k.edges > r.rows {
+		in.notef("the header states %d edges, but the file holds %d; it may be cut short", k.edges, r.rows)
+	}
+	saysDirected := slices.ContainsFunc(r.Comments, func(c string) bool {
+		return strings.HasPrefix(textio.Key(c), "directed") && !strings.Contains(c, "unordered")
+	})
+	if saysDirected && !in.opts.Directed && !r.konect.present {
+		in.notef("a comment calls the graph directed, and it was symmetrised; --directed keeps the direction")
+	}
 }

@@ -45,6 +45,7 @@ const sniffSize = 16 << 10
 // formats is searched in order: by content, then by extension. What matches
 // neither is an edge list.
 var formats = []format{
+	{name: MatrixMarket, extensions: []string{".mtx", ".mm"}, sniff: sniffMatrixMarket, read: readMatrixMarket},
 	{name: EdgeList, extensions: []string{".edges", ".edgelist", ".el", ".txt"}, read: readEdgeList},
 	{name: CSV, extensions: []string{".csv"}, read: readEdgeList},
 	{name: TSV, extensions: []string{".tsv", ".tab"}, read: readEdgeList},
