@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ssbig/ssbig/internal/csrfile"
 	"github.com/ssbig/ssbig/internal/textio"
 	"github.com/ssbig/ssbig/sparsemat"
 )
@@ -49,6 +50,13 @@ var formats = []format{
 	{name: EdgeList, extensions: []string{".edges", ".edgelist", ".el", ".txt"}, read: readEdgeList},
 	{name: CSV, extensions: []string{".csv"}, read: readEdgeList},
 	{name: TSV, extensions: []string{".tsv", ".tab"}, read: readEdgeList},
+
+	{name: METIS, extensions: []string{".graph", ".metis", ".mgraph"}, read: readMETIS},
+	{name: GraphML, extensions: []string{".graphml"}, sniff: sniffGraphML, read: readGraphML},
+	{name: GML, extensions: []string{".gml"}, sniff: sniffGML, read: readGML},
+	{name: Pajek, extensions: []string{".net", ".paj", ".pajek"}, sniff: sniffPajek, read: readPajek},
+	{name: NPZ, extensions: []string{".npz"}, sniff: sniffNPZ, binary: true, read: readNPZ},
+	{name: CSR, extensions: []string{".csr"}, sniff: csrfile.Sniff, binary: true, ownZstd: true, read: readCSR},
 }
 
 func findFormat(match func(f format) bool) *format {
