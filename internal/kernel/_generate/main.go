@@ -1,0 +1,31 @@
+// Command generate writes the kernels' assembly with avo. It is a module of its
+// own, so that ssbig does not depend on avo.
+package main
+
+import (
+	"github.com/mmcloughlin/avo/build"
+)
+
+func main() {
+	build.ConstraintExpr("amd64,!noasm")
+	for _, wide := range []bool{false, true} {
+		for _, size := range []int{4, 8} {
+			t := target{wide: wide, size: size}
+			gram(t)
+			update(t)
+			scaleRows(t)
+			// A float32 row fills 256 bits, so AVX-512 adds nothing to a gather.
+			if t.paired() {
+				continue
+			}
+			for _, weighted := range []bool{false, true} {
+				sparse(t, weighted, false)
+				sparse(t, weighted, true)
+			}
+		}
+		largest(target{wide: wide, size: 4})
+		peak(target{wide: wide, size: 4})
+	}
+	stream()
+	build.Generate()
+}

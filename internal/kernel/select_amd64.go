@@ -1,0 +1,39 @@
+//go:build amd64 && !noasm
+
+package kernel
+
+import "golang.org/x/sys/cpu"
+
+// assembly lists the instruction sets that this processor supports. GODEBUG
+// settings such as cpu.avx512f=off and cpu.avx2=off take them away.
+func assembly() []instructionSet {
+	if !cpu.X86.HasAVX2 || !cpu.X86.HasFMA {
+		return nil
+	}
+	avx2 := instructionSet{
+		name: "avx2", lanes: 8, largest: largest32AVX2, peak: peak32AVX2, stream: stream,
+		single: &routines{
+			gram32AVX2, update32AVX2, scaleRows32AVX2,
+			sparse32AVX2, sparseWeighted32AVX2, sparseFar32AVX2, sparseWeightedFar32AVX2,
+		},
+		double: &routines{
+			gram64AVX2, update64AVX2, scaleRows64AVX2,
+			sparse64AVX2, sparseWeighted64AVX2, sparseFar64AVX2, sparseWeightedFar64AVX2,
+		},
+	}
+	if !cpu.X86.HasAVX512F || !cpu.X86.HasAVX512DQ || !cpu.X86.HasAVX512VL {
+		return []instructionSet{avx2}
+	}
+	// A float32 row fills 256 bits, so the kernels that take one row at a time
+	// are the AVX2 ones.
+	single := *avx2.single
+	single.gram, single.update = gram32AVX512, update32AVX512
+	return []instructionSet{{
+		name: "avx512", lanes: 16, largest: largest32AVX512, peak: peak32AVX512, stream: stream,
+		single: &single,
+		double: &routines{
+			gram64AVX512, update64AVX512, scaleRows64AVX512,
+			sparse64AVX512, sparseWeighted64AVX512, sparseFar64AVX512, sparseWeightedFar64AVX512,
+		},
+	}, avx2}
+}
