@@ -1,0 +1,167 @@
+package krylov
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/ssbig/ssbig/internal/comm"
+	"github.com/ssbig/ssbig/internal/kernel"
+	"github.com/ssbig/ssbig/internal/linop"
+)
+
+// singleTol is the least tolerance that float32 is tried for.
+const singleTol = 5e-7
+
+// errPrecision ends a float32 engine, whose work float64 must do again.
+var errPrecision = errors.New("float32 is too coarse for this matrix")
+
+// maxAttempts bounds the engines that one solve runs.
+const maxAttempts = 4
+
+func (o *Options) setDefaults() {
+	if o.MaxProducts == 0 {
+		o.MaxProducts = 400_000 + 4000*o.total()
+	}
+}
+
+// Solve returns eigenpairs in float64 with true residuals.
+func Solve(ctx context.Context, m *linop.Matrix, opts Options) (*Result[float64], error) {
+	if err := comm.Err(ctx, m); err != nil {
+		return nil, err
+	}
+	if tiny(m, &opts) {
+		return solveDense[float64](m, &opts)
+	}
+	opts.setDefaults()
+	s := solver{m: m, opts: &opts}
+	extra := verifyBytes(opts.total())
+	double, err := engineFootprint(m, opts.total(), 8, extra).fit(m, &opts)
+	if err != nil {
+		return nil, err
+	}
+	if s.saver, err = openSaver(m, &opts); err != nil {
+		return nil, err
+	}
+	if s.single() {
+		single, _ := engineFootprint(m, opts.total(), 4, extra).fit(m, &opts)
+		if err = attempt[float32](ctx, &s, max(single, double)); errors.Is(err, errPrecision) {
+			err = nil
+		}
+	}
+	for err == nil && !s.done {
+		err = attempt[float64](ctx, &s, double)
+	}
+	if err != nil {
+		return nil, err
+	}
+	s.best.Products, s.best.Restarts = s.Products, s.Restarts
+	return s.best, s.saver.finish()
+}
+
+// solver runs engines, each from the answer of the one before, until the true
+// residuals meet the tolerance.
+type solver struct {
+	tally
+	m          *linop.Matrix
+	opts       *Options
+	saver      *saver
+	best       *Result[float64]
+	unit, norm float64
+	done       bool
+}
+
+// attempt runs one engine, until it succeeds or its residuals stop falling.
+func attempt[T kernel.Float](ctx context.Context, s *solver, panels int) error {
+	e := newEngine[T](s.m, s.opts, panels, s.saver)
+	defer e.pool.Release()
+	e.tally = s.tally
+	var err error
+	if s.best == nil {
+		err = e.startOrRestore()
+	} else {
+		e.Target /= float64(e.Attempt * e.Attempt)
+		err = e.resumeFrom(s.best, s.unit, s.norm)
+	}
+	if err != nil {
+		return err
+	}
+	s.best = nil
+	defer func() { s.tally = e.tally }()
+	return e.run(ctx, func(r *ritz, spent bool) (bool, error) {
+		res, err := e.verify(r)
+		if err != nil {
+			return false, err
+		}
+		if !res.Converged && !spent {
+			worst := slices.Max(res.Residuals)
+			debugf("verify failed: true %.2e est %.2e", worst, r.status.Residual)
+			// Estimates that were too hopeful call for more steps; true residuals
+			// that do not follow them have met the limit of the precision.
+			if worst < 10*r.status.Residual && (e.Tested == 0 || worst < 0.7*e.Tested) {
+				e.Tested, e.Target = worst, min(e.Target, r.status.Residual)*e.opts.Tol/worst/2
+				return false, nil
+			}
+		}
+		// Pairs that were cut short may yet hide copies of an eigenvalue.
+		res.Converged = res.Converged && !spent
+		e.Attempt++
+		s.best, s.unit, s.norm = res, e.Unit, e.Norm
+		s.done = res.Converged || spent || e.Attempt == maxAttempts
+		return true, nil
+	})
+}
+
+// Sketch returns eigenpairs in float32 with estimated residuals, which is all that
+// an embedding needs. A tolerance beyond float32 is met in float64.
+func Sketch(ctx context.Context, m *linop.Matrix, opts Options) (*Result[float32], error) {
+	if err := comm.Err(ctx, m); err != nil {
+		return nil, err
+	}
+	if tiny(m, &opts) {
+		return solveDense[float32](m, &opts)
+	}
+	opts.setDefaults()
+	s := solver{m: m, opts: &opts}
+	var err error
+	if s.saver, err = openSaver(m, &opts); err != nil {
+		return nil, err
+	}
+	if s.single() {
+		if res, err := sketch[float32](ctx, &s); !errors.Is(err, errPrecision) {
+			return res, err
+		}
+	}
+	return sketch[float64](ctx, &s)
+}
+
+// single reports whether to begin in float32.
+func (s *solver) single() bool {
+	return s.opts.Tol >= singleTol && s.m.FitsSingle() && s.saver.holds(4)
+}
+
+func sketch[T kernel.Float](ctx context.Context, s *solver) (res *Result[float32], err error) {
+	pairs := s.opts.total()
+	panels, err := engineFootprint(s.m, pairs, kernel.Size[T](), 4*pairs).fit(s.m, s.opts)
+	if err != nil {
+		return nil, err
+	}
+	e := newEngine[T](s.m, s.opts, panels, s.saver)
+	defer e.pool.Release()
+	e.tally, e.Target, e.caution = s.tally, s.opts.Tol, 3
+	defer func() { s.tally = e.tally }()
+	if err := e.startOrRestore(); err != nil {
+		return nil, err
+	}
+	err = e.run(ctx, func(r *ritz, _ bool) (bool, error) {
+		res = e.estimated(r)
+		if s.saver != nil && s.saver.Keep {
+			return true, save(e)
+		}
+		return true, nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	return res, s.saver.finish()
+}

@@ -1,0 +1,19 @@
+package pages
+
+import "golang.org/x/sys/unix"
+
+// mapHuge returns nil if the system refuses, and the caller then uses the heap.
+func mapHuge(size int) []byte {
+	raw, err := unix.Mmap(-1, 0, size, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANON)
+	if err != nil {
+		return nil
+	}
+	adviseHuge(raw)
+	return raw
+}
+
+// adviseHuge is only advice: small pages work too, so a refusal is ignored.
+func adviseHuge(raw []byte) { _ = unix.Madvise(raw, unix.MADV_HUGEPAGE) }
+
+// unmap cannot fail on a whole mapping.
+func unmap(raw []byte) { _ = unix.Munmap(raw) }

@@ -1,0 +1,9 @@
+//go:build !linux
+
+package pages
+
+func mapHuge(int) []byte { return nil }
+
+func adviseHuge([]byte) {}
+
+func unmap([]byte) {}
