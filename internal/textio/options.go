@@ -35,6 +35,13 @@ func (o Options) Validate() error {
 	return nil
 }
 
+// Dialect returns the stated dialect. Its Delimiter is 0 if none is stated.
+func (o Options) Dialect() Dialect {
+	delimiter, _ := o.delimiter()
+	marks, _ := o.comment()
+	return Dialect{Delimiter: delimiter, Marks: marks}
+}
+
 const punctuation = "!#$%&'()*+,-./:;<=>?@[\\]^_`{|}~"
 
 // delimiter returns 0 when it is to be detected.

@@ -53,6 +53,14 @@ func (d Dialect) Scanner(c Chunk) *Scanner { return &Scanner{Dialect: d, Text: c
 // Errorf returns an error at the current row.
 func (s *Scanner) Errorf(format string, args ...any) error { return Errorf(s.Line, format, args...) }
 
+// Field returns field i of the current row, or nil if it has none.
+func (s *Scanner) Field(i int) []byte {
+	if i < 0 || i >= len(s.Fields) {
+		return nil
+	}
+	return s.Fields[i]
+}
+
 // Scan advances to the next row, and reports false at the end or on an error.
 func (s *Scanner) Scan() bool {
 	for len(s.Text) > 0 && s.Err == nil {

@@ -109,13 +109,7 @@ func (r *edgeReader) parseAs(c textio.Chunk, named bool) (*edgeChunk, error) {
 }
 
 func (r *edgeReader) addRow(e *edgeChunk, s *textio.Scanner) error {
-	field := func(i int) []byte {
-		if i >= len(s.Fields) {
-			return nil
-		}
-		return s.Fields[i]
-	}
-	n, source, target := len(s.Fields), field(r.source), field(r.target)
+	n, source, target := len(s.Fields), s.Field(r.source), s.Field(r.target)
 	switch {
 	case n == 1 && r.Width <= 2:
 		return s.Errorf("an edge needs two nodes, but the row has only %s; --delimiter or --format may be needed", textio.Show(s.Fields[0]))
@@ -127,7 +121,7 @@ func (r *edgeReader) addRow(e *edgeChunk, s *textio.Scanner) error {
 		return s.Errorf("the target, in column %d, is empty", r.target+1)
 	}
 	if r.weight >= 0 {
-		w, given, err := r.parseWeight(field(r.weight))
+		w, given, err := r.parseWeight(s.Field(r.weight))
 		if err != nil {
 			return textio.AtLine(s.Line, err)
 		}
@@ -136,13 +130,13 @@ func (r *edgeReader) addRow(e *edgeChunk, s *textio.Scanner) error {
 		}
 	}
 	if r.kind >= 0 {
-		switch edgeKindOf(string(field(r.kind))) {
+		switch edgeKindOf(string(s.Field(r.kind))) {
 		case directedKind:
 			e.arcs++
 		case undirectedKind:
 			e.twoWay = append(e.twoWay, int32(len(e.From)))
 		case unknownKind:
-			return s.Errorf("the type %s is neither Directed nor Undirected", textio.Show(field(r.kind)))
+			return s.Errorf("the type %s is neither Directed nor Undirected", textio.Show(s.Field(r.kind)))
 		}
 	}
 	if e.named {
