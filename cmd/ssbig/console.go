@@ -1,8 +1,10 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"io"
+	"log/slog"
 	"os"
 	"strconv"
 	"strings"
@@ -25,7 +27,8 @@ type console struct {
 	w     io.Writer
 	start time.Time
 	quiet bool
-	width func() int // nil unless w is a terminal
+	width func() int   // nil unless w is a terminal
+	json  slog.Handler // nil unless each line is to be a JSON object
 
 	mu      sync.Mutex
 	notices []string
@@ -54,11 +57,16 @@ func isTerminal[Stream any](s Stream) bool {
 	return ok && term.IsTerminal(int(f.Fd()))
 }
 
+func (c *console) useJSON() { c.json = slog.NewJSONHandler(c.w, nil) }
+
+// live reports whether progress is redrawn in place.
+func (c *console) live() bool { return c.width != nil }
+
 // progress reports the state of a stage. It is cheap to call often.
 func (c *console) progress(stage, detail string) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.quiet {
+	if c.quiet || c.json != nil {
 		return
 	}
 	c.status = stage
@@ -112,20 +120,33 @@ func (c *console) close() {
 	c.erase()
 }
 
-// printf prints a line, unless the console is quiet.
-func (c *console) printf(format string, args ...any) {
+// event prints line, if there is one, or in a JSON log the message and the
+// attributes. A quiet console prints errors only.
+func (c *console) event(level slog.Level, message, line string, attrs ...slog.Attr) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if !c.quiet {
+	switch {
+	case c.quiet && level < slog.LevelError:
+	case c.json != nil:
+		record := slog.NewRecord(time.Now(), level, message, 0)
+		record.AddAttrs(attrs...)
+		_ = c.json.Handle(context.Background(), record) // there is nowhere left to complain
+	case line != "":
 		c.erase()
-		fmt.Fprintln(c.w, printable(fmt.Sprintf(format, args...)))
+		fmt.Fprintln(c.w, printable(line))
 	}
+}
+
+// printf prints a line, unless the console is quiet.
+func (c *console) printf(format string, args ...any) {
+	line := fmt.Sprintf(format, args...)
+	c.event(slog.LevelInfo, line, line)
 }
 
 // notice prints what the user should know, and keeps it for the summary.
 func (c *console) notice(texts ...string) {
 	for _, text := range texts {
-		c.printf("notice: %s", text)
+		c.event(slog.LevelWarn, text, "notice: "+text)
 	}
 	c.mu.Lock()
 	defer c.mu.Unlock()
@@ -143,7 +164,7 @@ func (c *console) silence() {
 // fail prints an error, however quiet the console is.
 func (c *console) fail(message string) {
 	c.close()
-	fmt.Fprintf(c.w, "ssbig: %s\n", printable(message))
+	c.event(slog.LevelError, message, "ssbig: "+message)
 }
 
 // printable escapes control characters, so that a name from a file can neither

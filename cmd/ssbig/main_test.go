@@ -2,10 +2,12 @@ package main
 
 import (
 	"bytes"
+	"encoding/csv"
 	"encoding/json"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -104,4 +106,17 @@ func decode[T any](t *testing.T, text string) (value T) {
 	t.Helper()
 	must(t, json.Unmarshal([]byte(text), &value))
 	return value
+}
+
+// parseTable reads a table with the given header, and returns the other rows.
+func parseTable(t *testing.T, text string, separator rune, header ...string) [][]string {
+	t.Helper()
+	r := csv.NewReader(strings.NewReader(text))
+	r.Comma = separator
+	rows, err := r.ReadAll()
+	must(t, err)
+	if len(rows) == 0 || !slices.Equal(rows[0], header) {
+		t.Fatalf("want the header %q:\n%.200s", header, text)
+	}
+	return rows[1:]
 }

@@ -56,6 +56,11 @@ func (a *app) summarize(nodes int, edges int64, always ...string) summary {
 	return s
 }
 
+// size words the size of the graph.
+func (s summary) size() string {
+	return counted(s.Nodes, "node", "nodes") + ", " + counted(s.Edges, "edge", "edges")
+}
+
 // expense words the time and memory used.
 func (s summary) expense() string {
 	text := humanize.FtoaWithDigits(s.Seconds["total"], 3) + " s"

@@ -100,7 +100,7 @@ func TestRerunSkipsExactlyTheFinished(t *testing.T) {
 
 	jobs := plan(t, out, entry)
 	must(t, os.Remove(filepath.Join(out, jobs[1].Name, "out")))
-	write(t, filepath.Join(out, jobs[2].Name, recordName), "{")
+	write(t, filepath.Join(out, jobs[2].Name, RecordName), "{")
 	expect("an output lost, a record damaged", "b", "c")
 
 	write(t, filepath.Join(in, "0", "a"), "333")

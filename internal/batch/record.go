@@ -14,8 +14,8 @@ import (
 	"github.com/ssbig/ssbig/internal/atomicfile"
 )
 
-// recordName is the file in a job's folder that says how the job ended.
-const recordName = "job.json"
+// RecordName is the file in a job's folder that says how the job ended.
+const RecordName = "job.json"
 
 // Figures describes a job's result.
 type Figures struct {
@@ -40,7 +40,7 @@ type record struct {
 
 // readRecord returns the record that the job left with its present options.
 func readRecord(dir string, job Job) (r record, ok bool) {
-	data, err := os.ReadFile(filepath.Join(dir, job.Name, recordName))
+	data, err := os.ReadFile(filepath.Join(dir, job.Name, RecordName))
 	ok = err == nil && json.Unmarshal(data, &r) == nil && slices.Equal(r.Options, job.Options)
 	return r, ok
 }
@@ -62,7 +62,7 @@ func (r record) write(folder string) error {
 	if err != nil {
 		return err
 	}
-	return writeWhole(filepath.Join(folder, recordName), append(data, '\n'))
+	return writeWhole(filepath.Join(folder, RecordName), append(data, '\n'))
 }
 
 func writeWhole(path string, data []byte) error {

@@ -2,6 +2,7 @@ package batch
 
 import (
 	"context"
+	"crypto/sha256"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -16,11 +17,16 @@ type Task struct {
 	Job
 	// Folder exists and takes the job's outputs.
 	Folder string
-	// Digest is the SHA-256 of the input, in hexadecimal.
-	Digest string
 	// Threads and MaxMemory are the task's share. MaxMemory is 0 for no limit.
 	Threads   int
 	MaxMemory int64
+
+	digest string // of the input
+}
+
+// Key is a file name that changes with the job, its input and its options.
+func (t Task) Key() string {
+	return fmt.Sprintf("%s-%.5x", t.Name, sha256.Sum256(fmt.Appendf(nil, "%s %q", t.digest, t.Options)))
 }
 
 // MemoryError marks a failure that more memory might cure. A task that fails so
@@ -125,7 +131,7 @@ func (r *runner) attempt(ctx context.Context, task Task, alone bool) (again bool
 		r.stop(err)
 		return false
 	}
-	task.Digest = digest
+	task.digest = digest
 	rec := record{Digest: digest, Options: task.Options}
 	if err == nil {
 		r.report(task.Job, Started, rec)
@@ -157,7 +163,7 @@ func clearRecord(folder string) error {
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return err
 	}
-	if err := os.Remove(filepath.Join(folder, recordName)); !errors.Is(err, fs.ErrNotExist) {
+	if err := os.Remove(filepath.Join(folder, RecordName)); !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
 	return nil
