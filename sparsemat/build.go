@@ -81,11 +81,13 @@ type builder struct {
 type entryIndex interface{ uint32 | int64 }
 
 func buildWith[I entryIndex](b builder, batches []Edges) (*Graph, Merges, error) {
-	m, err := scatterEdges[I](b, batches)
+	b.release()
+	m, ends, err := scatterEdges[I](b, batches)
 	if err != nil {
 		return nil, Merges{}, err
 	}
 	b.release()
+	m.Offsets = offsetsOf(ends)
 	merges, err := b.fold(&m)
 	if err != nil {
 		return nil, Merges{}, err
@@ -100,8 +102,9 @@ func buildWith[I entryIndex](b builder, batches []Edges) (*Graph, Merges, error)
 	return &Graph{CSR: m, Directed: b.directed}, merges, nil
 }
 
-// release returns a finished step's input to the system. Left to its own pace,
-// the collector would let it stand beside the next step's output.
+// release returns to the system what the previous step, or the caller, is done
+// with. Left to its own pace, the collector would let that stand beside the next
+// step's output.
 func (b builder) release() {
 	if b.edges >= 1<<22 {
 		debug.FreeOSMemory()
@@ -124,8 +127,10 @@ func (b builder) place(u, v uint32) (row, key uint32) {
 	return min(u, v), max(u, v)<<1 | reversed
 }
 
-// scatterEdges returns the edges by row, in the order given, with keys for columns.
-func scatterEdges[I entryIndex](b builder, batches []Edges) (CSR, error) {
+// scatterEdges returns the edges by row, in the order given, with keys for
+// columns, and where each row ends. It runs at the peak of memory, so it leaves
+// the offsets for later.
+func scatterEdges[I entryIndex](b builder, batches []Edges) (CSR, []I, error) {
 	parts := splitEdges(batches, b.edges, b.parts())
 	next := make([][]I, len(parts))
 	errs := make([]error, len(parts))
@@ -134,7 +139,7 @@ func scatterEdges[I entryIndex](b builder, batches []Edges) (CSR, error) {
 		errs[p] = countRows(b, parts[p], next[p])
 	})
 	if err := cmp.Or(errs...); err != nil {
-		return CSR{}, err
+		return CSR{}, nil, err
 	}
 	m := allocateRows(b, next, nil)
 	par.For(b.threads, len(parts), func(_, p int) {
@@ -153,7 +158,7 @@ func scatterEdges[I entryIndex](b builder, batches []Edges) (CSR, error) {
 			}
 		}
 	})
-	return m, nil
+	return m, next[len(next)-1], nil
 }
 
 func countRows[I entryIndex](b builder, batches []Edges, counts []I) error {
@@ -197,9 +202,13 @@ func splitEdges(batches []Edges, edges int64, count int) [][]Edges {
 
 // allocateRows turns each part's count for each row into the position of its
 // first entry there. If tails is not nil, it holds the offsets of further
-// entries, for which room is left at the end of each row.
+// entries, for which room is left at the end of each row, and the matrix gets
+// its offsets.
 func allocateRows[I entryIndex](b builder, counts [][]I, tails []int64) CSR {
-	m := CSR{Cols: b.nodes, Offsets: make([]int64, b.nodes+1)}
+	m := CSR{Cols: b.nodes}
+	if tails != nil {
+		m.Offsets = make([]int64, b.nodes+1)
+	}
 	var total int64
 	for row := range b.nodes {
 		for _, c := range counts {
@@ -207,12 +216,22 @@ func allocateRows[I entryIndex](b builder, counts [][]I, tails []int64) CSR {
 		}
 		if tails != nil {
 			total += tails[row+1] - tails[row]
+			m.Offsets[row+1] = total
 		}
-		m.Offsets[row+1] = total
 	}
 	m.Columns = make([]uint32, total)
 	if b.weighted {
 		m.Values = make([]float64, total)
 	}
 	return m
+}
+
+// offsetsOf returns the offsets of rows laid out by allocateRows, from where the
+// last part's entries end.
+func offsetsOf[I entryIndex](ends []I) []int64 {
+	offsets := make([]int64, len(ends)+1)
+	for row, end := range ends {
+		offsets[row+1] = int64(end)
+	}
+	return offsets
 }

@@ -1,12 +1,15 @@
 package partio
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/ssbig/ssbig/internal/textio"
 	"github.com/ssbig/ssbig/sparsemat"
@@ -63,7 +66,25 @@ func (c *collector) notef(format string, args ...any) {
 }
 
 // find reports whether the graph has the name. node is none if it has it twice.
+// A name that matches nothing exactly is tried with its accents composed and
+// decomposed, and without the ".0" that a data frame gives whole numbers.
 func (c *collector) find(name []byte) (node int32, ok bool) {
+	if node, ok = c.findExact(name); ok {
+		return node, true
+	}
+	spellings := [][]byte{norm.NFC.Bytes(name), norm.NFD.Bytes(name)}
+	if whole, cut := bytes.CutSuffix(name, []byte(".0")); cut && textio.IsDigits(whole) {
+		spellings = [][]byte{whole}
+	}
+	for _, spelling := range spellings {
+		if node, ok = c.findExact(spelling); ok {
+			break
+		}
+	}
+	return node, ok
+}
+
+func (c *collector) findExact(name []byte) (node int32, ok bool) {
 	if first, numbered := c.g.Names.Numbered(); numbered {
 		var buf [20]byte
 		x, err := strconv.ParseInt(string(name), 10, 64)
@@ -105,7 +126,7 @@ func (c *collector) add(m membership) error {
 // join puts a node, in the role that slot stands for, in a community.
 func (c *collector) join(node int32, slot int, name []byte, strength float64) error {
 	c.listed[node] = true
-	if len(name) == 0 || string(name) == "-1" || string(name) == "-1.0" {
+	if meansNone(name) {
 		return nil
 	}
 	if c.labels.Len() == math.MaxInt32 {
@@ -121,6 +142,15 @@ func (c *collector) join(node int32, slot int, name []byte, strength float64) er
 		c.best[slot], c.strength[slot] = label, strength
 	}
 	return nil
+}
+
+// meansNone reports whether a label is empty or some spelling of -1.
+func meansNone(label []byte) bool {
+	if !bytes.HasPrefix(label, []byte("-")) && !bytes.HasPrefix(label, []byte("\u2212")) {
+		return len(label) == 0
+	}
+	x, err := textio.Numbers{}.Parse(label)
+	return err == nil && x == none
 }
 
 func (c *collector) partition() (*Partition, error) {

@@ -10,6 +10,9 @@ import (
 // MaxRow is the longest row of a table, with its line end.
 const MaxRow = 1 << 20
 
+// chunkSize lets a chunk and the edges read from it share a core's cache.
+const chunkSize = 256 << 10
+
 // Chunk is a run of whole rows, which can be scanned apart from the others.
 type Chunk struct {
 	Text []byte
@@ -37,9 +40,11 @@ func NewChunker(r io.Reader, d Dialect, line int64) *Chunker {
 // Next returns the next chunk, reusing buf if it is large enough, or io.EOF. A
 // read error comes after all the whole rows before it.
 func (c *Chunker) Next(buf []byte) (Chunk, error) {
-	for c.err == nil {
-		size := c.size
-		c.size = min(4*size, MaxRow)
+	for size := c.size; c.err == nil; size = min(4*size, MaxRow) {
+		c.size = min(4*c.size, chunkSize)
+		if len(c.tail) >= size {
+			size = MaxRow
+		}
 		buf = slices.Grow(buf[:0], size)[:size]
 		kept := copy(buf, c.tail)
 		n, err := Fill(c.r, buf[kept:])

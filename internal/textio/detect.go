@@ -51,7 +51,9 @@ func (d *detector) detect() (*Table, int, error) {
 
 // hasTags reports whether names in the second column start with a mark.
 func hasTags(rows []Row, marks string) bool {
-	return slices.ContainsFunc(rows, func(r Row) bool { return len(r.Field(1)) > 1 && strings.Contains(marks, r.Field(1)[:1]) })
+	return slices.ContainsFunc(rows, func(r Row) bool {
+		return len(r.Field(1)) > 1 && Dialect{Marks: marks}.startsComment([]byte(r.Field(1)))
+	})
 }
 
 // hasTaggedHeader recognises a header whose first column is named "#".

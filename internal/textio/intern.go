@@ -3,6 +3,7 @@ package textio
 import (
 	"bytes"
 	"hash/maphash"
+	"math"
 )
 
 // Interner numbers distinct names in the order they are added. It holds no
@@ -38,13 +39,49 @@ func (t *Interner) Strings() []string {
 	return names
 }
 
-// Find returns the number of name, if it has one.
+// Find returns the number of name, or Absent.
 func (t *Interner) Find(name []byte) (id uint32, ok bool) {
 	if len(t.slots) == 0 {
-		return 0, false
+		return Absent, false
 	}
 	slot, _ := t.probe(name)
 	return uint32(*slot) - 1, *slot != 0
+}
+
+// Absent is what FindAll gives for a name that has no number.
+const Absent = math.MaxUint32
+
+// FindAll sets ids[i] to the number of names[i]. A lookup in a large table waits
+// on memory three times in turn; taking a few hundred names through each step
+// together lets those waits overlap.
+func (t *Interner) FindAll(names [][]byte, ids []uint32) {
+	var tags [256]uint64
+	var candidates [len(tags)][]byte
+	mask := uint64(len(t.slots) - 1)
+	for len(names) > 0 {
+		group := names[:min(len(names), len(tags))]
+		for i, name := range group {
+			tags[i], ids[i] = maphash.Bytes(seed, name)>>32, Absent
+		}
+		for i := 0; i < len(group) && len(t.slots) > 0; i++ {
+			at := tags[i] & mask
+			for t.slots[at] != 0 && t.slots[at]>>32 != tags[i] {
+				at = (at + 1) & mask
+			}
+			ids[i] = uint32(t.slots[at]) - 1
+		}
+		for i := range group {
+			if ids[i] != Absent {
+				candidates[i] = t.Name(int(ids[i]))
+			}
+		}
+		for i, name := range group {
+			if ids[i] != Absent && !bytes.Equal(candidates[i], name) {
+				ids[i], _ = t.Find(name)
+			}
+		}
+		names, ids = names[len(group):], ids[len(group):]
+	}
 }
 
 // Add returns the number of name, giving it the next one if it is new.

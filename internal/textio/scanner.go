@@ -3,6 +3,7 @@ package textio
 import (
 	"bytes"
 	"errors"
+	"regexp"
 	"strings"
 )
 
@@ -76,13 +77,20 @@ func (s *Scanner) step() bool {
 	s.start, s.Line = s.Text, s.Next
 	line, rest := CutLine(s.Text)
 	s.Next++
-	if text := trimField(line); len(text) > 0 && !plainByte[text[0]] && strings.IndexByte(s.Marks, text[0]) >= 0 {
+	if text := trimField(line); len(text) > 0 && !plainByte[text[0]] && s.startsComment(text) {
 		s.Text = rest
 		return s.isTaggedRow(text)
 	}
 	s.Text, s.Err = s.split(line, rest)
 	s.Err = AtLine(s.Line, s.Err)
 	return s.Err == nil && len(s.Fields) > 0
+}
+
+// failedCell matches what a spreadsheet writes for a formula that failed.
+var failedCell = regexp.MustCompile(`^#(N/A|NAME\?|(DIV/0|REF|VALUE|NUM|NULL|SPILL)!)`)
+
+func (d Dialect) startsComment(text []byte) bool {
+	return strings.IndexByte(d.Marks, text[0]) >= 0 && (len(text) < 4 || text[1] < 'D' || text[1] > 'V' || !failedCell.Match(text))
 }
 
 // isTaggedRow reports whether a line that starts with a mark is a row after all.
@@ -142,7 +150,7 @@ func (s *Scanner) split(line, rest []byte) ([]byte, error) {
 
 // startsRemark reports whether a comment follows the fields read so far.
 func (s *Scanner) startsRemark(line []byte) bool {
-	return s.Delimiter == Blanks && len(s.Fields) >= 2 && strings.IndexByte(s.Marks, line[0]) >= 0
+	return s.Delimiter == Blanks && len(s.Fields) >= 2 && s.startsComment(line)
 }
 
 func (s *Scanner) fieldEnd(line []byte) int {

@@ -14,7 +14,7 @@ import (
 // wave, the others parse this one; then merge takes the results in file order,
 // with no parse running. So the first fault in the file is the one reported.
 func parseChunks[T any](threads int, body *textio.Chunker, parse func(textio.Chunk) (T, error), merge func(T) error) error {
-	size := min(8*par.Threads(threads), 32)
+	size := min(8*par.Threads(threads), 64)
 	readWave := func(wave []textio.Chunk) (_ []textio.Chunk, err error) {
 		wave = wave[:size]
 		for i := range wave {

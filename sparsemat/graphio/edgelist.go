@@ -28,6 +28,10 @@ func readEdgeList(in *input) (*sparsemat.Graph, error) {
 		return nil, errors.New("the file holds no edges")
 	}
 	r.note(in)
+	in.noteOddNames(r.nodes.tables[0])
+	if r.nodes.tables[1] != r.nodes.tables[0] {
+		in.noteOddNames(r.nodes.tables[1])
+	}
 	s, err := r.nodes.number(r.edges.batches, layout.konect, in.opts.Threads)
 	if err != nil {
 		return nil, err
@@ -54,8 +58,9 @@ type edgeChunk struct {
 	edgeCounts
 	// named says that the ends are numbers in nodeSet's tables, and not the
 	// file's own numbers. Ends that were not in a table yet are in fresh.
-	named bool
-	fresh []freshName
+	named   bool
+	fresh   []freshName
+	pending [2][][]byte // the names of the last sources and targets, not yet looked up
 	// twoWay lists the edges that Gephi's Type column calls undirected.
 	twoWay []int32
 }
@@ -101,6 +106,7 @@ func (r *edgeReader) parseAs(c textio.Chunk, named bool) (*edgeChunk, error) {
 			return nil, err
 		}
 	}
+	r.nodes.lookUp(e)
 	e.rows, e.tagged = int64(len(e.From)), s.Tagged
 	if e.weightless == e.rows {
 		e.Weights = nil
@@ -140,7 +146,10 @@ func (r *edgeReader) addRow(e *edgeChunk, s *textio.Scanner) error {
 		}
 	}
 	if e.named {
-		e.From, e.To = append(e.From, r.nodes.find(e, source, 0)), append(e.To, r.nodes.find(e, target, 1))
+		e.From, e.To = append(e.From, 0), append(e.To, 0)
+		if e.pending = [2][][]byte{append(e.pending[0], source), append(e.pending[1], target)}; len(e.pending[0]) == 256 {
+			r.nodes.lookUp(e)
+		}
 		return nil
 	}
 	u, uOK := parseID(source)

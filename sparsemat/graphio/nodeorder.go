@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"math/bits"
+	"math/rand/v2"
 	"slices"
 	"strconv"
 	"strings"
@@ -114,20 +115,8 @@ func rankByBitmap(ends [][]uint32, low uint32, words, threads int) []uint32 {
 
 // rankBySorting is rankByBitmap for ids that lie too far apart for a bitmap.
 func rankBySorting(ends [][]uint32, threads int) []uint32 {
-	distinct := make([][]uint32, len(ends))
-	par.For(threads, len(ends), func(_, t int) {
-		ids := slices.Clone(ends[t])
-		slices.Sort(ids)
-		distinct[t] = slices.Compact(ids)
-	})
-	for len(distinct) > 1 {
-		half := (len(distinct) + 1) / 2
-		par.For(threads, len(distinct)-half, func(_, t int) {
-			distinct[t], distinct[half+t] = union(distinct[t], distinct[half+t]), nil
-		})
-		distinct = distinct[:half]
-	}
-	used := distinct[0]
+	used := distinct(ends)
+	slices.Sort(used)
 	// starts narrows each search to the few ids that share its high bits.
 	shift := max(0, bits.Len32(used[len(used)-1])-bits.Len(uint(len(used))))
 	starts := make([]uint32, used[len(used)-1]>>shift+2)
@@ -145,20 +134,46 @@ func rankBySorting(ends [][]uint32, threads int) []uint32 {
 	return used
 }
 
-// union merges two strictly rising lists.
-func union(a, b []uint32) []uint32 {
-	out := make([]uint32, 0, len(a)+len(b))
-	for len(a) > 0 && len(b) > 0 {
-		least := min(a[0], b[0])
-		if a[0] == least {
-			a = a[1:]
+// distinct returns each id once, in no order. It uses a hash set in which 0
+// marks an empty slot; a Go map takes several times the time and memory.
+func distinct(ends [][]uint32) []uint32 {
+	slots, count, hasZero := make([]uint32, 64), 0, false
+	multiplier := rand.Uint64() | 1 // random, so that no file can force collisions
+	insert := func(id uint32) {
+		mask := uint64(len(slots) - 1)
+		hash := uint64(id) * multiplier
+		i := (hash ^ hash>>32) * multiplier >> 32 & mask
+		for ; slots[i] != id; i = (i + 1) & mask {
+			if slots[i] == 0 {
+				slots[i] = id
+				count++
+				return
+			}
 		}
-		if b[0] == least {
-			b = b[1:]
-		}
-		out = append(out, least)
 	}
-	return append(append(out, a...), b...)
+	for _, ids := range ends {
+		for 2*count+len(ids) >= len(slots) {
+			old := slots
+			slots, count = make([]uint32, 2*len(old)), 0
+			for _, id := range old {
+				if id != 0 {
+					insert(id)
+				}
+			}
+		}
+		for _, id := range ids {
+			if id != 0 {
+				insert(id)
+			} else {
+				hasZero = true
+			}
+		}
+	}
+	used := slices.DeleteFunc(slots, func(id uint32) bool { return id == 0 })
+	if hasZero {
+		used = append(used, 0)
+	}
+	return used
 }
 
 // orderNames keeps the order of first appearance, unless all names are integers.

@@ -40,14 +40,22 @@ func newNodeSet(bipartite bool) *nodeSet {
 	return n
 }
 
-// find looks up one end of the edge that e is about to get. It runs on many
-// threads, so it leaves new names to admit.
-func (n *nodeSet) find(e *edgeChunk, name []byte, end int32) uint32 {
-	id, ok := n.tables[end].Find(name)
-	if !ok {
-		e.fresh = append(e.fresh, freshName{name, int32(len(e.From)), end})
+// lookUp numbers the last edges of e, whose names wait in e.pending. It runs on
+// many threads, so it leaves new names to admit.
+func (n *nodeSet) lookUp(e *edgeChunk) {
+	start := len(e.From) - len(e.pending[0])
+	ends := [2][]uint32{e.From[start:], e.To[start:]}
+	for end, ids := range ends {
+		n.tables[end].FindAll(e.pending[end], ids)
 	}
-	return id
+	for i := range e.pending[0] {
+		for end, ids := range ends {
+			if ids[i] == textio.Absent {
+				e.fresh = append(e.fresh, freshName{e.pending[end][i], int32(start + i), int32(end)})
+			}
+		}
+	}
+	e.pending = [2][][]byte{e.pending[0][:0], e.pending[1][:0]}
 }
 
 // admit brings a chunk and the batches before it to the same kind of number.
