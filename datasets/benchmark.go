@@ -1,6 +1,7 @@
 package datasets
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/ssbig/ssbig/internal/par"
@@ -24,16 +25,21 @@ type Benchmark struct {
 	left int // the size of a bipartite model's first side
 }
 
-// SameParty returns labels that keep the two sides of a graph from [Bipartite]
-// apart: group g keeps its number on the first side and is Groups+g on the second.
-func (b *Benchmark) SameParty() []int32 {
-	labels := slices.Clone(b.Labels)
-	if b.left > 0 {
-		for i := b.left; i < len(labels); i++ {
-			labels[i] += int32(b.Groups)
+// SameParty returns the same graph from [Bipartite] with each group cut in two:
+// group g keeps its number on the first side, and is Groups+g on the second.
+// Mixing stays as it is. For any other model it returns b.
+func (b *Benchmark) SameParty() *Benchmark {
+	if b.left == 0 {
+		return b
+	}
+	halves := &Benchmark{Graph: b.Graph, Labels: slices.Clone(b.Labels), Further: maps.Clone(b.Further), Groups: 2 * b.Groups, Mixing: b.Mixing}
+	for u := int32(b.left); int(u) < len(b.Labels); u++ {
+		halves.Labels[u] += int32(b.Groups)
+		if second := b.Further[u]; second != nil {
+			halves.Further[u] = []int32{second[0] + int32(b.Groups)}
 		}
 	}
-	return labels
+	return halves
 }
 
 // cover holds the groups of every node in a table of fixed width, padded with -1.

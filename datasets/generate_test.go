@@ -156,7 +156,7 @@ func TestBipartite(t *testing.T) {
 		if (b.Graph.Left == 5000) != (sameSide == 0) {
 			t.Errorf("Left = %d with a same-side share of %v", b.Graph.Left, sameSide)
 		}
-		for u, label := range b.SameParty() {
+		for u, label := range b.SameParty().Labels {
 			if want := b.Labels[u] + 6*int32(min(u/5000, 1)); label != want {
 				t.Fatalf("node %d is in same-party group %d, want %d", u, label, want)
 			}
