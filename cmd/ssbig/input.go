@@ -2,14 +2,18 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"os"
+	"runtime/debug"
 	"strings"
 	"time"
 
+	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
 	"github.com/ssbig/ssbig/datasets"
 	"github.com/ssbig/ssbig/internal/graphops"
+	"github.com/ssbig/ssbig/internal/sysmem"
 	"github.com/ssbig/ssbig/sparsemat"
 	"github.com/ssbig/ssbig/sparsemat/graphio"
 )
@@ -50,12 +54,18 @@ func (a *app) load(ctx context.Context, source string, opts graphio.Options) (*s
 	err := a.stage(ctx, "load", func(ctx context.Context) (err error) {
 		// A read from a pipe can block for good, and Ctrl-C must still work.
 		read, err = abandonable(ctx, func() (*graphio.Result, error) { return a.read(ctx, source, opts) })
+		if err == nil && len(read.Graph.Columns) > 1<<20 {
+			debug.FreeOSMemory() // or the reader's garbage would add to the peak of what follows
+		}
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
 	a.log.notice(read.Notices...)
+	if peak := sysmem.PeakRSS(); a.maxMemory > programMemory && peak > int64(a.maxMemory) {
+		a.log.notice(fmt.Sprintf("reading the graph took %s, which is more than --max-memory; a .csr.zst takes the least", humanize.Bytes(uint64(peak))))
+	}
 	return read.Graph, nil
 }
 

@@ -45,6 +45,8 @@ type app struct {
 // commands lists the commands in the order that help shows them.
 func (a *app) commands() []*cobra.Command {
 	return []*cobra.Command{
+		a.eigsCommand(),
+		a.convertCommand(),
 		a.infoCommand(),
 	}
 }

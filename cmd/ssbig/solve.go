@@ -1,0 +1,71 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ssbig/ssbig/internal/atomicfile"
+	"github.com/ssbig/ssbig/internal/par"
+	"github.com/ssbig/ssbig/pipeline"
+)
+
+// solveOptions holds the options that every command which solves for eigenpairs
+// lists in its summary.
+type solveOptions struct {
+	Unweighted bool    `json:"unweighted"`
+	Tol        float64 `json:"tol"`
+	Seed       uint64  `json:"seed"`
+	Threads    int     `json:"threads"`
+	MaxMemory  int64   `json:"max_memory"`
+}
+
+func (a *app) solveOptions(unweighted bool, tol float64, seed uint64) solveOptions {
+	return solveOptions{unweighted, tol, seed, par.Threads(a.threads), a.memoryLimit()}
+}
+
+func extremalFlag(cmd *cobra.Command, p *int, usage string) {
+	*p = 20
+	cmd.Flags().Var(atLeast(p, 1), "extremal", usage)
+}
+
+func matrixFlag(cmd *cobra.Command, p *pipeline.Matrix, usage string) {
+	choiceFlag(cmd, p, "matrix", usage, pipeline.Normalized, pipeline.Adjacency, pipeline.Modularity)
+}
+
+func checkpointFlag(cmd *cobra.Command, dir *string) {
+	cmd.Flags().StringVar(dir, "checkpoint", "", "save long solves in `DIR`, at intervals and when stopped, and resume from there")
+	_ = cmd.MarkFlagDirname("checkpoint") // fails only for a flag that does not exist
+}
+
+// checkFolder makes a folder, if one is named, and tries writing in it.
+func checkFolder(dir string) error {
+	if dir == "" {
+		return nil
+	}
+	if err := os.MkdirAll(dir, 0o777); err != nil {
+		return writeError(dir, err)
+	}
+	probe, err := atomicfile.Create(filepath.Join(dir, ".probe"))
+	if err != nil {
+		return writeError(dir, err)
+	}
+	probe.Abort()
+	return nil
+}
+
+func (a *app) showConvergence(converged, wanted int, residual float64) {
+	a.log.progress("eigen", fmt.Sprintf("%d of %d pairs converged, residual %.1e", converged, wanted, residual))
+}
+
+// solveError names the graph, and says how to go on after an interruption.
+func solveError(ctx context.Context, source, checkpoint string, err error) error {
+	if stopped := ctx.Err() != nil && (errors.Is(err, ctx.Err()) || errors.Is(err, context.Cause(ctx))); stopped && checkpoint != "" {
+		return fmt.Errorf("interrupted; the same command resumes from %s", checkpoint)
+	}
+	return fmt.Errorf("%s: %w", inputName(source), err)
+}
