@@ -14,6 +14,7 @@ type worker struct {
 	columns []uint32
 	weights []float64
 	pending *pending
+	touched uint32   // keeps the compiler from dropping touch
 	_       [64]byte // keeps threads off each other's cache lines
 }
 
@@ -46,7 +47,9 @@ func (m *mover) seen(p *pending, c int32) mass {
 
 // gather writes the communities of the neighbours to around, taking drafts for
 // the span nodes from lo, and counts those equal to own. The loop has no branch
-// that depends on a load, so its cache misses overlap.
+// that depends on a load, so its cache misses overlap. Inlined, it would spill.
+//
+//go:noinline
 func gather(around, labels []int32, columns []uint32, own int32, lo, span uint32) (same int) {
 	n := int64(len(labels) / 2)
 	around = around[:len(columns)]
@@ -67,7 +70,7 @@ func (m *mover) choose(w *worker, i int32, lo, span uint32) (move, bool) {
 	}
 	from, own := m.labels[i], m.mass[i]
 	rest := m.seen(drafted, from).minus(own)
-	if m.within != nil && (from != i || rest != mass{}) || m.sizes != nil && m.sizes[from] == 1 {
+	if m.once && (from != i || rest != mass{}) || m.sizes != nil && m.sizes[from] == 1 {
 		return move{}, false
 	}
 	columns, weights := m.row(i)

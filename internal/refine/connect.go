@@ -39,24 +39,23 @@ func (f forest) flatten() {
 }
 
 // connect splits the groups of p into their connected parts. Two links a node
-// join most of a group, and only nodes outside that part have all their links
-// read.
+// join most of a group, and only nodes outside that part have all
+// their links read.
 func (s *solver) connect(l *level, p partition) partition {
-	f := forest(singletons(l.nodes()).labels)
-	link := func(i int32, limit int) {
-		columns, _ := l.row(i)
-		for _, u := range columns {
-			if p.labels[u] == p.labels[i] {
-				f.unite(i, int32(u))
-				if limit--; limit == 0 {
-					return
-				}
-			}
-		}
-	}
+	f, last := make(forest, l.nodes()), make([]int32, l.nodes())
 	par.Ranges(s.threads, l.nodes(), l.grain(), func(_, lo, hi int) {
+		for i := int32(lo); i < int32(hi); i++ {
+			columns, _ := l.row(i)
+			f[i], last[i] = outerLinks(i, columns, p.labels)
+		}
+	})
+	f.flatten()
+	par.Ranges(s.threads, l.nodes(), 1<<13, func(_, lo, hi int) {
+		for i := lo; i < hi; i++ { // apart from the unions, the misses overlap
+			last[i] = atomic.LoadInt32(&f[last[i]])
+		}
 		for i := lo; i < hi; i++ {
-			link(int32(i), 2)
+			f.unite(atomic.LoadInt32(&f[i]), last[i])
 		}
 	})
 	f.flatten()
@@ -71,11 +70,30 @@ func (s *solver) connect(l *level, p partition) partition {
 	}
 	par.Ranges(s.threads, l.nodes(), l.grain(), func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
-			if atomic.LoadInt32(&f[i]) != main[p.labels[i]] {
-				link(int32(i), -1)
+			if atomic.LoadInt32(&f[i]) == main[p.labels[i]] {
+				continue
+			}
+			columns, _ := l.row(int32(i))
+			for _, u := range columns {
+				if p.labels[u] == p.labels[i] {
+					f.unite(int32(i), int32(u))
+				}
 			}
 		}
 	})
 	f.flatten()
 	return partition{f, len(f)}.compact()
+}
+
+// outerLinks returns the least and the greatest among node i and those of its
+// first and last few neighbours that share its label.
+func outerLinks(i int32, columns []uint32, labels []int32) (least, greatest int32) {
+	least, greatest = i, i
+	own := labels[i]
+	for k := range min(len(columns), 3) {
+		u, v := int32(columns[k]), int32(columns[len(columns)-1-k])
+		least = min(least, i+(u-i)&-int32(one(labels[u] == own)))
+		greatest = max(greatest, i+(v-i)&-int32(one(labels[v] == own)))
+	}
+	return least, greatest
 }

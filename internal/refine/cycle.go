@@ -10,13 +10,9 @@ func (s *solver) improve(l *level, p partition) partition {
 		m.sizes = p.sizes()
 	}
 	if p.count == l.nodes() {
-		// Nearly every node is about to move, so all will be due again.
-		m.quiet = true
-		m.sweep(false)
-		m.quiet = false
-		m.activateAll()
+		m.sweepAll()
 	}
-	m.run(enough * s.weight)
+	s.gained += m.run(enough * s.weight)
 	return m.result(p)
 }
 
@@ -40,14 +36,30 @@ func (s *solver) converge(l *level, p partition) partition {
 func (s *solver) subdivide(l *level, p partition) partition {
 	parts := singletons(l.nodes())
 	m := s.newMover(l, parts)
-	m.within, m.quiet = p.labels, true
+	m.within, m.quiet, m.once = p.labels, true, true
 	m.sweep(false)
 	m.sweep(false) // the nodes whose moves clashed
 	return m.result(parts)
 }
 
+// cluster cuts the groups of p into larger parts than subdivide does, by free
+// moves from singletons.
+func (s *solver) cluster(l *level, p partition) partition {
+	parts := singletons(l.nodes())
+	m := s.newMover(l, parts)
+	if p.count > 1 {
+		m.within = p.labels
+	}
+	m.sweepAll()
+	m.sweep(false)
+	m.quiet = true // no sweep follows this one
+	m.sweep(false)
+	return m.result(parts)
+}
+
 // cycle is one pass of the Leiden algorithm (Traag, Waltman and van Eck, 2019),
-// followed by moves at each level on the way back down. It overwrites p.
+// followed by moves at each level on the way back down. It expects that the
+// nodes of l have had their moves, and overwrites p.
 func (s *solver) cycle(l *level, p partition) partition {
 	type step struct {
 		level *level
@@ -55,7 +67,6 @@ func (s *solver) cycle(l *level, p partition) partition {
 	}
 	var steps []step
 	for !s.stopped() {
-		p = s.improve(l, p)
 		parts := s.subdivide(l, p)
 		if parts.count == l.nodes() {
 			break
@@ -67,7 +78,8 @@ func (s *solver) cycle(l *level, p partition) partition {
 		} else {
 			steps = append(steps, step{l, parts})
 		}
-		l, p = s.aggregate(l, parts), p.lift(parts)
+		l = s.aggregate(l, parts)
+		p = s.improve(l, p.lift(parts))
 	}
 	for k := len(steps) - 1; k >= 0; k-- {
 		p = s.improve(steps[k].level, p.project(steps[k].parts))

@@ -1,6 +1,10 @@
 package refine
 
-import "github.com/ssbig/ssbig/internal/par"
+import (
+	"slices"
+
+	"github.com/ssbig/ssbig/internal/par"
+)
 
 // frozen sets the frozen nodes aside, so that no stage need know of them.
 type frozen struct {
@@ -12,7 +16,8 @@ type frozen struct {
 
 // freeze notes the groups of the marked nodes. p is the caller's labels, adopted.
 func freeze(given []int32, p partition, marked []bool) *frozen {
-	f := &frozen{index: make([]int32, len(marked)), labels: make([]int32, len(marked))}
+	n := len(marked)
+	f := &frozen{index: make([]int32, n), nodes: make([]int32, 0, n), labels: make([]int32, n)}
 	number := make([]int32, p.count)
 	for i, c := range p.labels {
 		f.index[i], f.labels[i] = -1, -1
@@ -54,6 +59,46 @@ func (f *frozen) thaw(free partition) partition {
 		f.labels[i] = number[c] - 1
 	}
 	return partition{f.labels, int(count)}
+}
+
+// minor reports whether the frozen nodes are few and have no link to a free
+// one, so that blank can spare the copy that restrict makes.
+func (f *frozen) minor(l *level) bool {
+	if len(f.index)-len(f.nodes) > len(f.nodes)/4 {
+		return false
+	}
+	for i, place := range f.index {
+		if place >= 0 {
+			continue
+		}
+		if columns, _ := l.row(int32(i)); slices.ContainsFunc(columns, func(u uint32) bool { return f.index[u] >= 0 }) {
+			return false
+		}
+	}
+	return true
+}
+
+// blank takes the frozen nodes' links and mass out of the input level.
+func (f *frozen) blank(l *level) *level {
+	b := &l.blocks[0]
+	b.end = slices.Clone(b.end)
+	for i, place := range f.index {
+		if place < 0 {
+			l.entries -= b.end[i] - b.start[i]
+			b.end[i], l.mass[i] = b.start[i], mass{}
+		}
+	}
+	return l
+}
+
+// apart puts the frozen nodes in a group of their own. It overwrites p.
+func (f *frozen) apart(p partition) partition {
+	for i, place := range f.index {
+		if place < 0 {
+			p.labels[i] = int32(p.count)
+		}
+	}
+	return partition{p.labels, p.count + 1}.compact()
 }
 
 // restrict returns the level that the free nodes induce in the input level.

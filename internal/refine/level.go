@@ -1,7 +1,7 @@
 package refine
 
 import (
-	"slices"
+	"unsafe"
 
 	"github.com/ssbig/ssbig/internal/par"
 )
@@ -49,6 +49,33 @@ func (l *level) row(i int32) (columns []uint32, weights []float64) {
 	return b.columns[lo:hi], weights
 }
 
+// touch loads some rows into the cache. Its misses overlap, whereas those of a
+// loop that works on each row come one after another.
+func (l *level) touch(nodes []int32) (sum uint32) {
+	for _, i := range nodes {
+		if columns, _ := l.row(i); len(columns) > 0 {
+			sum += columns[0] + columns[len(columns)/2] + columns[len(columns)-1]
+		}
+	}
+	return sum
+}
+
+// cached is the number of nodes up to which a word for each stays in the cache.
+const cached = 1 << 21
+
+// lookAhead prefetches the words of the neighbours of the node that a pass in
+// order will reach shortly after node i.
+func lookAhead[T int32 | uint32](l *level, i int32, words []T) {
+	if len(l.mass) > cached {
+		l.prefetchRow(min(int(i)+4, len(l.mass)-1), unsafe.Pointer(unsafe.SliceData(words)))
+	}
+}
+
+func (l *level) prefetchRow(i int, words unsafe.Pointer) {
+	columns, _ := l.row(int32(i))
+	prefetch(words, columns)
+}
+
 // grain returns the rows in a task of a pass over the level.
 func (l *level) grain() int {
 	const taskEntries = 1 << 15
@@ -64,38 +91,6 @@ func (l *level) volumes(labels []int32, count int) []mass {
 	return volumes
 }
 
-// aggregate returns the graph whose nodes are the groups of p.
-func (s *solver) aggregate(l *level, p partition) *level {
-	out := &level{mass: l.volumes(p.labels, p.count)}
-	first, members := p.members()
-	for tasks := 1 + l.entries>>15; int64(p.count)>>out.shift > tasks; {
-		out.shift++
-	}
-	out.blocks = make([]block, par.Count(p.count, 1<<out.shift))
-	par.Ranges(s.threads, p.count, 1<<out.shift, func(worker, lo, hi int) {
-		w := s.worker(worker)
-		offsets := make([]int64, hi-lo+1)
-		columns, weights := w.columns[:0], w.weights[:0]
-		for c := lo; c < hi && !s.stopped(); c++ {
-			for _, i := range members[first[c]:first[c+1]] {
-				w.links.addOutside(l, i, p)
-			}
-			columns, weights = w.links.drain(columns, weights)
-			offsets[c-lo+1] = int64(len(columns))
-		}
-		if s.stopped() {
-			clear(offsets)
-			columns, weights = columns[:0], weights[:0]
-		}
-		out.blocks[lo>>out.shift] = block{offsets, offsets[1:], slices.Clone(columns), slices.Clone(weights)}
-		w.columns, w.weights = columns, weights
-	})
-	for _, b := range out.blocks {
-		out.entries += int64(len(b.columns))
-	}
-	return out
-}
-
 // quality returns the modularity of p times the graph's weight, less the
 // weight inside the level's nodes.
 func (s *solver) quality(l *level, p partition) float64 {
@@ -104,6 +99,7 @@ func (s *solver) quality(l *level, p partition) float64 {
 	par.Ranges(s.threads, l.nodes(), grain, func(_, lo, hi int) {
 		sum := 0.0
 		for i := lo; i < hi; i++ {
+			lookAhead(l, int32(i), p.labels)
 			sum += l.inside(int32(i), p.labels)
 		}
 		inside[lo/grain] = sum

@@ -12,11 +12,12 @@ func (s *solver) mergeTo(l *level, p partition, target int) partition {
 	p = s.splitTo(l, p, target)
 	groups := s.aggregate(l, p)
 	s.keepCount = true
-	return s.bestOf(l, min(s.starts(l), 8), func(s *solver, try int) partition {
+	found := s.attempts(l, min(s.starts(l), 8), func(s *solver, try int) partition {
 		// Greed is short-sighted, so further tries blur the gains.
 		merged := s.converge(groups, s.agglomerate(groups, target, float64(min(try, 1))))
-		return s.polish(l, merged.project(p))
+		return s.polish(l, s.improve(l, merged.project(p)))
 	})
+	return found[0]
 }
 
 // splitTo divides the groups of p until there are at least target, by raising
@@ -30,7 +31,7 @@ func (s *solver) splitTo(l *level, p partition, target int) partition {
 		if tries == 32 {
 			return singletons(l.nodes())
 		}
-		p = p.meet(s.cycle(l, singletons(l.nodes())))
+		p = p.meet(s.cycle(l, s.improve(l, singletons(l.nodes()))))
 		s.null *= 2
 	}
 	return p

@@ -45,7 +45,7 @@ type Options struct {
 // Moves moves single nodes until none can raise the modularity by joining a
 // neighbour's community or by leaving for a new one.
 func Moves(ctx context.Context, g *sparsemat.Graph, labels []int32, opts Options) ([]int32, error) {
-	return solve(ctx, g, labels, opts, func(s *solver, l *level, p partition) partition {
+	return solve(ctx, g, labels, opts, false, func(s *solver, l *level, p partition) partition {
 		s.keepCount = opts.KeepCount
 		return s.converge(l, p)
 	})
@@ -54,13 +54,13 @@ func Moves(ctx context.Context, g *sparsemat.Graph, labels []int32, opts Options
 // Full moves, splits, merges and aggregates communities. The result's
 // modularity is at least the start's, and its communities are connected.
 func Full(ctx context.Context, g *sparsemat.Graph, start []int32, opts Options) ([]int32, error) {
-	return solve(ctx, g, start, opts, (*solver).search)
+	return solve(ctx, g, start, opts, false, (*solver).full)
 }
 
 // Connect splits each community into its connected parts, which never lowers
 // the modularity.
 func Connect(ctx context.Context, g *sparsemat.Graph, labels []int32, opts Options) ([]int32, error) {
-	return solve(ctx, g, labels, opts, (*solver).connect)
+	return solve(ctx, g, labels, opts, false, (*solver).connect)
 }
 
 // MergeTo returns the partition into the given number of communities with the
@@ -72,7 +72,7 @@ func MergeTo(ctx context.Context, g *sparsemat.Graph, labels []int32, communitie
 	if communities < 1 {
 		return nil, fmt.Errorf("refine: cannot make %d communities", communities)
 	}
-	return solve(ctx, g, labels, opts, func(s *solver, l *level, p partition) partition {
+	return solve(ctx, g, labels, opts, true, func(s *solver, l *level, p partition) partition {
 		return s.mergeTo(l, p, min(max(communities-s.frozenGroups, 1), l.nodes()))
 	})
 }

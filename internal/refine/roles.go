@@ -23,7 +23,7 @@ func Roles(ctx context.Context, g *sparsemat.Graph, labels []int32, opts Options
 	if opts.Volumes != nil {
 		return nil, errors.New("refine: roles need the graph itself, not an aggregate")
 	}
-	return solve(ctx, g, labels, opts, func(s *solver, l *level, p partition) partition {
+	return solve(ctx, g, labels, opts, true, func(s *solver, l *level, p partition) partition {
 		sides := partition{make([]int32, l.nodes()), 2}
 		k := 0
 		for i, side := range opts.Side {

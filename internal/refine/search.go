@@ -1,48 +1,167 @@
 package refine
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/ssbig/ssbig/internal/par"
 )
 
-// search returns the best partition that it finds from start.
-func (s *solver) search(l *level, start partition) partition {
-	p := start.clone()
-	for range 3 {
-		p = s.cycle(l, p)
+// leastGuide is the modularity below which the borders of a start are more
+// likely to trap a search than to guide it.
+const leastGuide = 0.3
+
+// smallGraph is the number of entries up to which a graph gets several starts.
+const smallGraph = 1 << 19
+
+// full returns connected communities that are at least as good as start.
+func (s *solver) full(l *level, start partition) partition {
+	if start.count > l.nodes()/2 || l.entries <= smallGraph || !s.treeLike(l) {
+		return s.connect(l, s.search(l, start))
 	}
-	p = s.connect(l, p)
+	p := s.searchAroundSolid(l, start.clone())
+	// Simultaneous moves can lose what each alone would gain.
 	if s.quality(l, p) < s.quality(l, start) {
 		return s.connect(l, start)
 	}
 	return p
 }
 
-// starts returns the number of independent starts that a level can afford.
-func (s *solver) starts(l *level) int {
-	if s.quick {
-		return 1
+// searchAroundSolid is search for graphs whose aggregates would be nearly as
+// large as they are. Groups that no split can improve become single nodes first.
+// The communities returned are connected. It overwrites p.
+func (s *solver) searchAroundSolid(l *level, p partition) partition {
+	p = s.connect(l, s.improve(l, p))
+	parts, solid := s.solidParts(l, p)
+	if parts.count > l.nodes()/2 {
+		return s.connect(l, s.search(l, p))
 	}
-	return int(max(1, min(1<<19/(l.entries+1), int64(l.nodes()/4), 32)))
+	coarse, before := s.collapse(l, parts, solid), p.lift(parts).compact()
+	after := s.connect(coarse, s.search(coarse, before))
+	if slices.Equal(before.labels, after.labels) {
+		return p
+	}
+	return s.connect(l, s.improve(l, after.project(parts)))
 }
 
-// bestOf makes the given number of tries, side by side, and returns the best.
-func (s *solver) bestOf(l *level, tries int, try func(s *solver, k int) partition) partition {
+// search returns a partition that is at least as good as start. The first
+// clusters keep within the groups of start, unless it is poor.
+func (s *solver) search(l *level, start partition) partition {
+	guide, floor := start, s.quality(l, start)
+	if guide.count > l.nodes()/2 || floor < leastGuide*s.weight {
+		guide = partition{make([]int32, l.nodes()), 1}
+	}
+	found := s.attempts(l, s.starts(l), func(s *solver, k int) partition {
+		switch k {
+		case 0:
+			return s.polish(l, s.rebuild(l, guide))
+		case 2:
+			return s.polish(l, s.improve(l, start.clone()))
+		}
+		return s.polish(l, s.improve(l, singletons(l.nodes())))
+	})
+	p := s.combine(l, found)
+	if s.quality(l, p) >= floor {
+		return p
+	}
+	if p = s.polish(l, s.improve(l, start.clone())); s.quality(l, p) >= floor {
+		return p
+	}
+	return start
+}
+
+// rebuild clusters the nodes within the groups of guide, and finds communities
+// of those clusters afresh, since moves and merges seldom split a large group well.
+func (s *solver) rebuild(l *level, guide partition) partition {
+	parts := s.cluster(l, guide)
+	coarse := s.aggregate(l, parts)
+	p := s.cycle(coarse, s.improve(coarse, singletons(parts.count)))
+	if coarse.entries < l.entries/2 { // another cycle is cheap
+		p = s.cycle(coarse, p)
+	}
+	return s.improve(l, p.project(parts))
+}
+
+// polish runs cycles while they pay. The larger the graph, the fewer it may
+// have and the more each must gain. It overwrites p.
+func (s *solver) polish(l *level, p partition) partition {
+	cycles, worth := 4, 4e-4
+	switch {
+	case l.entries > 64*smallGraph:
+		cycles, worth = 2, 4e-3
+	case l.entries > smallGraph:
+		cycles, worth = 3, 2e-3
+	}
+	for range cycles {
+		before := s.gained
+		if p = s.cycle(l, p); s.gained-before <= worth*s.weight {
+			break
+		}
+	}
+	return p
+}
+
+// combine improves the first of several partitions with each of the next best.
+// What two agree on becomes a node of a small graph, on which whole blocks can
+// move and a fresh search is cheap (Ovelgönne and Geyer-Schulz, 2013).
+func (s *solver) combine(l *level, found []partition) partition {
+	best, changed := found[0], false
+	for _, other := range found[1:min(len(found), 6)] {
+		parts := best.meet(other)
+		if parts.count == best.count && parts.count == other.count {
+			continue
+		}
+		coarse, p := s.aggregate(l, parts), best.lift(parts)
+		before := s.quality(coarse, p)
+		p = s.cycle(coarse, s.improve(coarse, p))
+		quality := s.quality(coarse, p)
+		for range 3 {
+			fresh := s.polish(coarse, s.improve(coarse, singletons(parts.count)))
+			if q := s.quality(coarse, fresh); q > quality {
+				p, quality = fresh, q
+			}
+		}
+		if quality > before+negligible*s.weight {
+			best, changed = s.improve(l, p.project(parts)), true
+		}
+	}
+	if changed {
+		return s.cycle(l, best)
+	}
+	return best
+}
+
+// starts returns the number of independent starts that a level can afford.
+func (s *solver) starts(l *level) int {
+	if s.quick || l.entries > smallGraph {
+		return 1
+	}
+	return int(max(2, min(1<<16/(l.entries+1), int64(l.nodes()/4), 12)))
+}
+
+// attempts makes the given number of tries, side by side, and returns their
+// results, best first.
+func (s *solver) attempts(l *level, tries int, try func(s *solver, k int) partition) []partition {
 	if tries == 1 {
-		return try(s, 0)
+		return []partition{try(s, 0)}
 	}
 	found, quality := make([]partition, tries), make([]float64, tries)
 	seed := s.random.next()
-	par.For(s.threads, tries, func(_, k int) {
-		fork := newSolver(s.settings, 1, seed+uint64(k))
+	forks := make([]*solver, min(s.threads, tries))
+	par.For(s.threads, tries, func(worker, k int) {
+		if forks[worker] == nil {
+			forks[worker] = newSolver(s.settings, max(s.threads/tries, 1), 0)
+		}
+		fork := forks[worker]
+		fork.random, fork.gained = random(seed+uint64(k)), 0
 		found[k] = try(fork, k)
 		quality[k] = fork.quality(l, found[k])
 	})
-	return found[slices.Index(quality, slices.Max(quality))]
-}
-
-// polish improves p by further cycles. It overwrites p.
-func (s *solver) polish(l *level, p partition) partition {
-	return s.cycle(l, s.cycle(l, p))
+	order := singletons(tries).labels
+	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(quality[b], quality[a]) })
+	ranked := make([]partition, tries)
+	for k, index := range order {
+		ranked[k] = found[index]
+	}
+	return ranked
 }

@@ -16,6 +16,7 @@ import (
 type solver struct {
 	settings
 	threads int
+	gained  float64 // by all moves so far, as the movers reckoned it
 	random  random
 	workers []*worker
 	chunks  []chunk
@@ -55,8 +56,9 @@ func (s *solver) stopped() bool {
 	}
 }
 
-// solve runs a stage on the nodes that are not frozen.
-func solve(ctx context.Context, g *sparsemat.Graph, labels []int32, opts Options,
+// solve runs a stage on the nodes that are not frozen. Unless counted is set,
+// the stage may also be given the frozen nodes, without their links or mass.
+func solve(ctx context.Context, g *sparsemat.Graph, labels []int32, opts Options, counted bool,
 	stage func(*solver, *level, partition) partition,
 ) ([]int32, error) {
 	if err := check(g, labels, opts); err != nil {
@@ -71,11 +73,15 @@ func solve(ctx context.Context, g *sparsemat.Graph, labels []int32, opts Options
 	if slices.Contains(opts.Frozen, true) {
 		f := freeze(labels, p, opts.Frozen)
 		s.frozenGroups = f.groups
-		free := f.free(p)
-		if free.count > 0 {
-			free = stage(s, s.restrict(l, f), free)
+		switch {
+		case len(f.nodes) == 0:
+			p = partition{}
+		case !counted && f.minor(l):
+			p = f.free(stage(s, f.blank(l), f.apart(p)))
+		default:
+			p = stage(s, s.restrict(l, f), f.free(p))
 		}
-		p = f.thaw(free)
+		p = f.thaw(p)
 	} else if p.count > 0 {
 		p = stage(s, l, p).compact()
 	}

@@ -4,7 +4,9 @@ import (
 	"math/bits"
 	"slices"
 	"sync/atomic"
+	"unsafe"
 
+	"github.com/ssbig/ssbig/internal/pages"
 	"github.com/ssbig/ssbig/internal/par"
 )
 
@@ -35,8 +37,10 @@ type mover struct {
 	sizes  []int32  // kept only when no community may be emptied
 	active []uint32 // a bit for each node that is due a visit
 	// within, if set, confines each node to communities whose founding node has
-	// the same value, and lets only nodes that are alone move.
+	// the same value.
 	within []int32
+	// once lets only nodes that are alone move.
+	once bool
 	// quiet says that moves do not activate the neighbours.
 	quiet bool
 }
@@ -57,7 +61,10 @@ type chunk struct {
 
 func (s *solver) newMover(l *level, p partition) *mover {
 	n := l.nodes()
-	s.labels = append(append(slices.Grow(s.labels[:0], 2*n), p.labels...), p.labels...)
+	if cap(s.labels) < 2*n {
+		s.labels = pages.Make[int32](2 * n)
+	}
+	s.labels = append(append(s.labels[:0], p.labels...), p.labels...)
 	m := &mover{solver: s, level: l, labels: s.labels, active: make([]uint32, (n+31)/32)}
 	m.volume = slices.Grow(s.volume[:0], p.count)[:p.count]
 	s.volume = m.volume
@@ -114,7 +121,7 @@ func (m *mover) run(enough float64) float64 {
 	return total
 }
 
-// sweep visits the active nodes in random order and returns the gain.
+// sweep visits the active nodes and returns the gain.
 func (m *mover) sweep(serial bool) float64 {
 	due := 0
 	for _, word := range m.active {
@@ -166,9 +173,8 @@ func (m *mover) sweepRounds(rounds int) float64 {
 			c.lo, c.due = int32(32*lo), append(c.due[:0], due...)
 			clear(due)
 		}
-		seed := m.random.next()
 		par.For(m.threads, len(round), func(worker, t int) {
-			m.draft(m.worker(worker), &m.chunks[t], random(seed+uint64(t)))
+			m.draft(m.worker(worker), &m.chunks[t])
 		})
 		for t := range round {
 			for _, mv := range m.chunks[t].moves {
@@ -179,16 +185,19 @@ func (m *mover) sweepRounds(rounds int) float64 {
 	return gain
 }
 
-// draft lists the moves that a chunk's nodes wish to make.
-func (m *mover) draft(w *worker, c *chunk, r random) {
+// draft lists the moves that a chunk's nodes wish to make. It takes them in
+// order, which reads the rows as a stream.
+func (m *mover) draft(w *worker, c *chunk) {
 	w.order = appendBits(w.order[:0], c.due, c.lo)
-	r.shuffle(w.order)
 	if w.pending == nil {
 		w.pending = new(pending)
 	}
 	drafts := m.labels[m.nodes():]
 	c.moves = c.moves[:0]
-	for _, i := range w.order {
+	for k, i := range w.order {
+		if m.nodes() > cached && k+4 < len(w.order) {
+			m.prefetchRow(int(w.order[k+4]), unsafe.Pointer(&m.labels[0]))
+		}
 		mv, ok := m.choose(w, i, uint32(c.lo), uint32(32*len(c.due)))
 		if !ok {
 			continue
@@ -215,7 +224,7 @@ func (m *mover) apply(mv move) float64 {
 		target = m.volume[to]
 	}
 	gain := mv.links - float64(m.null*own.cross(target.minus(rest)))
-	stale := m.within != nil && (m.volume[from] != own || m.labels[to] != to)
+	stale := m.once && (m.volume[from] != own || m.labels[to] != to)
 	if gain <= 0 || stale || m.sizes != nil && m.sizes[from] == 1 {
 		m.labels[m.nodes()+int(i)] = from
 		m.active[i/32] |= 1 << (i % 32)
@@ -232,4 +241,13 @@ func (m *mover) apply(mv move) float64 {
 	m.volume[from], m.volume[to] = rest, target.plus(own)
 	m.labels[i], m.labels[m.nodes()+int(i)] = to, to
 	return gain
+}
+
+// sweepAll is the first sweep from singletons. Nearly every node moves, so it
+// leaves all active without tracing their neighbours.
+func (m *mover) sweepAll() {
+	m.quiet = true
+	m.gained += m.sweep(false)
+	m.quiet = false
+	m.activateAll()
 }

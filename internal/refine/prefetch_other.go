@@ -1,0 +1,7 @@
+//go:build !amd64 || noasm
+
+package refine
+
+import "unsafe"
+
+func prefetch(unsafe.Pointer, []uint32) {}
