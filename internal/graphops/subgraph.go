@@ -104,16 +104,21 @@ func induce(g *sparsemat.Graph, nodes []int32, place []uint32, first uint32, thr
 		starts[t] = offsets[i]
 	}
 	par.For(threads, len(bounds)-1, func(_, t int) {
-		at, size := starts[t], uint32(len(nodes))
-		for i := bounds[t]; i < bounds[t+1]; i++ {
-			row, weights := g.Row(int(nodes[i]))
-			if weights == nil {
-				at += int64(keep(columns[at:], row, place, first, size))
-			} else {
-				at += int64(keepWeighted(columns[at:], values[at:], row, weights, place, first, size))
+		run := nodes[bounds[t]:bounds[t+1]]
+		at := starts[t]
+		for _, u := range run {
+			row, weights := g.Row(int(u))
+			if weights != nil {
+				copy(values[at:], weights)
 			}
-			offsets[i+1] = at
+			at += int64(copy(columns[at:], row))
 		}
+		// With no store that waits on them, these cache misses overlap.
+		gathered := columns[starts[t]:at]
+		for k, v := range gathered {
+			gathered[k] = place[v] - first
+		}
+		keep(offsets[1+bounds[t]:1+bounds[t+1]], columns, values, starts[t], uint32(len(nodes)))
 	})
 	for t := 1; t < len(bounds)-1; t++ {
 		to, from, end := offsets[bounds[t]], starts[t], offsets[bounds[t+1]]
@@ -133,22 +138,20 @@ func induce(g *sparsemat.Graph, nodes []int32, place []uint32, first uint32, thr
 	return sub
 }
 
-func keep(out, row, place []uint32, first, size uint32) (kept int) {
-	for _, v := range row {
-		local := place[v] - first
-		out[kept] = local
-		kept += rawcsr.Bit(local < size)
+// keep drops the columns that are not below size from the rows that begin at
+// start, and moves their ends to match.
+func keep(ends []int64, columns []uint32, values []float64, start int64, size uint32) {
+	at := start
+	for i, end := range ends {
+		for k := start; k < end; k++ {
+			v := columns[k]
+			if columns[at] = v; values != nil {
+				values[at] = values[k]
+			}
+			at += int64(rawcsr.Bit(v < size))
+		}
+		start, ends[i] = end, at
 	}
-	return kept
-}
-
-func keepWeighted(out []uint32, values []float64, row []uint32, weights []float64, place []uint32, first, size uint32) (kept int) {
-	for k, v := range row {
-		local := place[v] - first
-		out[kept], values[kept] = local, weights[k]
-		kept += rawcsr.Bit(local < size)
-	}
-	return kept
 }
 
 // shrink cuts s to n elements, and lets go of its array if most would be unused.

@@ -91,7 +91,7 @@ func readMETIS(in *input) (*sparsemat.Graph, error) {
 	if err != nil {
 		return nil, err
 	}
-	if asymmetry(g) != nil {
+	if !isSymmetric(&g.CSR) {
 		in.notef("some edges are not listed alike at their two ends; each was kept, with the larger weight")
 		return g.Undirected(in.opts.Threads), nil
 	}

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 
 	"github.com/ssbig/ssbig/internal/textio"
 	"github.com/ssbig/ssbig/sparsemat"
@@ -219,25 +218,18 @@ func (r *npzReader) finish(e sparsemat.Edges) (*sparsemat.Graph, error) {
 	if r.data.kind == 'b' {
 		e.Weights = nil
 	}
-	if r.rows == r.cols && !in.opts.Bipartite {
-		g, err := in.finish(shape{nodes: int(r.rows), directed: true}, []sparsemat.Edges{e})
-		if err == nil {
-			g.Directed = asymmetry(g) != nil
+	s := shape{nodes: int(r.rows), directed: true}
+	if r.rows != r.cols || in.opts.Bipartite {
+		if s = (shape{nodes: int(r.rows + r.cols)}); r.cols > 0 {
+			s.left = int(r.rows)
 		}
-		return g, err
+		for k := range e.To {
+			e.To[k] += uint32(r.rows)
+		}
 	}
-	if err := checkNodes(r.rows+r.cols, int64(kept)); err != nil {
-		return nil, err
+	g, err := in.finish(s, []sparsemat.Edges{e})
+	if err == nil && g.Directed && isSymmetric(&g.CSR) {
+		g.Directed = false
 	}
-	for k := range e.To {
-		e.To[k] += uint32(r.rows)
-	}
-	names := make([]string, 0, r.rows+r.cols)
-	for i := range r.rows {
-		names = append(names, "r"+strconv.FormatInt(i, 10))
-	}
-	for j := range r.cols {
-		names = append(names, "c"+strconv.FormatInt(j, 10))
-	}
-	return in.finish(shape{nodes: len(names), names: sparsemat.NamesOf(names), left: int(r.rows)}, []sparsemat.Edges{e})
+	return g, err
 }

@@ -144,11 +144,6 @@ func rowOfEach(offsets []int64) []uint32 {
 	return rows
 }
 
-// asymmetry says how the matrix of g differs from its transpose, or returns nil.
-func asymmetry(g *sparsemat.Graph) error {
-	return (&sparsemat.Graph{CSR: g.CSR}).Validate()
-}
-
 // declareSides sets g.Left if every edge crosses from below left to the rest.
 func declareSides(g *sparsemat.Graph, left int) bool {
 	if (&sparsemat.Graph{CSR: g.CSR, Directed: true, Left: left}).Validate() != nil {

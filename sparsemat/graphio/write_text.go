@@ -55,8 +55,8 @@ func (o *output) listedNames(escape func(dst, name []byte) []byte) (sparsemat.Na
 	if name, found := sharedName(g.Names, 0, g.Nodes()); found {
 		return g.Names, fmt.Errorf("two nodes are named %s, and a list of edges would make them one; write .csr.zst or .graphml", textio.Show(name))
 	}
-	if name, found := o.findName(func(b []byte) bool { return utf8.Valid(b) && bytes.IndexByte(b, 0) < 0 }); found {
-		return g.Names, fmt.Errorf("the name %s is not text; write .csr.zst", textio.Show(name))
+	if name, found := o.findName(func(b []byte) bool { return len(b) > 0 && utf8.Valid(b) && bytes.IndexByte(b, 0) < 0 }); found {
+		return g.Names, fmt.Errorf("the name %s is empty or not text, and could not be read back; write .csr.zst or .graphml", textio.Show(name))
 	}
 	if count, first := unlisted(g); count > 0 {
 		o.notef("left out %s, such as %s, since a list of edges cannot hold them; .csr.zst, .mtx and .graphml can",
@@ -99,13 +99,12 @@ func writeMatrixMarket(o *output) error {
 	case rectangular:
 		rows, columns, entries = g.Left, rows-g.Left, entries/2
 		s.target = sparsemat.NumberedFrom(int64(1 - g.Left))
-		o.notef("Matrix Market holds no names: the first side became rows 1 to %d, and the second columns 1 to %d", rows, columns)
 	case !g.Directed:
 		entries, symmetry, s.swap = (entries+graphops.Loops(g, o.opts.Threads))/2, "symmetric", true
 	}
-	if first, numbered := g.Names.Numbered(); !rectangular && rows > 0 && (!numbered || first != 1) {
+	if first, numbered := g.Names.Numbered(); g.Nodes() > 0 && (!numbered || first != 1) {
 		o.notef("Matrix Market holds no names: the nodes became 1 to %d in order, so %s is now 1; .csr.zst and .graphml keep names",
-			rows, textio.Show(g.Names.At(0)))
+			g.Nodes(), textio.Show(g.Names.At(0)))
 	}
 	if !rectangular && g.Left > 0 {
 		o.notef("the file does not say that the graph is bipartite; its first side is nodes 1 to %d", g.Left)
