@@ -1,6 +1,7 @@
 package graphops
 
 import (
+	"runtime"
 	"slices"
 	"sync"
 
@@ -106,12 +107,15 @@ func induce(g *sparsemat.Graph, nodes []int32, place []uint32, first uint32, thr
 	par.For(threads, len(bounds)-1, func(_, t int) {
 		run := nodes[bounds[t]:bounds[t+1]]
 		at := starts[t]
-		for _, u := range run {
-			row, weights := g.Row(int(u))
-			if weights != nil {
-				copy(values[at:], weights)
+		for block := range slices.Chunk(run, 128) {
+			touch(g, block)
+			for _, u := range block {
+				row, weights := g.Row(int(u))
+				if weights != nil {
+					copy(values[at:], weights)
+				}
+				at += int64(copy(columns[at:], row))
 			}
-			at += int64(copy(columns[at:], row))
 		}
 		// With no store that waits on them, these cache misses overlap.
 		gathered := columns[starts[t]:at]
@@ -136,6 +140,18 @@ func induce(g *sparsemat.Graph, nodes []int32, place []uint32, first uint32, thr
 	kept := offsets[len(nodes)]
 	sub.CSR = sparsemat.CSR{Cols: len(nodes), Offsets: offsets, Columns: shrink(columns, kept), Values: shrink(values, kept)}
 	return sub
+}
+
+// touch brings scattered rows into the cache. The loop is short enough for the
+// processor to wait on many of them at once.
+func touch(g *sparsemat.Graph, nodes []int32) {
+	var sum uint32
+	for _, u := range nodes {
+		if lo, hi := g.Offsets[u], g.Offsets[u+1]; lo < hi {
+			sum += g.Columns[lo] + g.Columns[hi-1]
+		}
+	}
+	runtime.KeepAlive(sum)
 }
 
 // keep drops the columns that are not below size from the rows that begin at

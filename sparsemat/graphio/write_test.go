@@ -103,13 +103,24 @@ func namedPath(names ...string) *sparsemat.Graph {
 
 func TestWrittenText(t *testing.T) {
 	for format, want := range map[graphio.Format]string{
-		graphio.EdgeList:     "a \"b c\" 0.5\n\"b c\" =d 3\n",
+		graphio.EdgeList:     "a\t\"b c\"\t0.5\n\"b c\"\t=d\t3\n",
 		graphio.CSV:          "source,target,weight\na,b c,0.5\nb c,\"'=d\",3\n",
 		graphio.TSV:          "source\ttarget\tweight\na\tb c\t0.5\nb c\t=d\t3\n",
 		graphio.MatrixMarket: "%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 0.5\n3 2 3\n",
 	} {
 		if got, _ := written(t, namedPath("a", "b c", "=d"), format, graphio.WriteOptions{}); got != want {
 			t.Errorf("%s:\n%s", format, got)
+		}
+	}
+}
+
+func TestNamesThatLookLikeAHeader(t *testing.T) {
+	for _, g := range []*sparsemat.Graph{namedPath("source", "target", "x"), namedPath("from", "to", "x"), namedPath("u", "v", "1")} {
+		g.Values = nil
+		for _, format := range []graphio.Format{graphio.EdgeList, graphio.CSV, graphio.TSV} {
+			if file, _ := written(t, g, format, graphio.WriteOptions{}); !maps.Equal(entriesByName(readBack(t, file)), entriesByName(g)) {
+				t.Errorf("an edge is lost from\n%s", file)
+			}
 		}
 	}
 }

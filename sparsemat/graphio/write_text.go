@@ -3,6 +3,7 @@ package graphio
 import (
 	"bytes"
 	"fmt"
+	"io"
 	"unicode/utf8"
 
 	"github.com/ssbig/ssbig/internal/graphops"
@@ -22,8 +23,50 @@ func writeEdgeList(o *output) error {
 	} else if o.g.Directed {
 		o.printf("%% asym unweighted\n")
 	}
-	o.edges(edgeSyntax{source: names, target: names, beforeTarget: " ", beforeWeight: " ", close: "\n"})
+	s := edgeSyntax{source: names, target: names, beforeTarget: " ", beforeWeight: " ", close: "\n"}
+	if _, numbered := names.Numbered(); !numbered {
+		s.beforeTarget, s.beforeWeight = "\t", "\t"
+		if o.needsHeader(s) {
+			o.printf("%s\n", o.header("\t"))
+		}
+	}
+	o.edges(s)
 	return nil
+}
+
+// needsHeader reports whether a reader would misjudge the bare edges, as it would
+// if the first of them ran from a node named "from" to one named "to".
+func (o *output) needsHeader(s edgeSyntax) bool {
+	var sample sampler
+	(&output{w: &sample, g: o.g, opts: WriteOptions{Threads: 1}}).edges(s)
+	layout, err := (&input{text: bytes.NewReader(sample)}).openEdgeTable()
+	return err != nil || len(sample) > 0 && (len(layout.Sample) == 0 || layout.Sample[0].Line > 1 || layout.Delimiter != '\t')
+}
+
+// sampler takes the start of a file, and then fails.
+type sampler []byte
+
+func (s *sampler) Write(p []byte) (int, error) {
+	if *s = append(*s, p...); len(*s) > 1<<20 {
+		return len(p), io.ErrShortBuffer
+	}
+	return len(p), nil
+}
+
+// header names the columns. Readers skip a row that repeats the header, so its
+// first word is not the name of a node.
+func (o *output) header(delimiter string) string {
+	source := "source"
+	for {
+		if _, taken := o.findName(func(name []byte) bool { return string(name) != source }); !taken {
+			break
+		}
+		source += "_"
+	}
+	if o.g.Values != nil {
+		return source + delimiter + "target" + delimiter + "weight"
+	}
+	return source + delimiter + "target"
 }
 
 func writeCSV(o *output) error { return o.table(",", textio.AppendCSV) }
@@ -36,10 +79,7 @@ func (o *output) table(delimiter string, escape func(dst, name []byte) []byte) e
 	if err != nil {
 		return err
 	}
-	header, end := "source"+delimiter+"target", "\n"
-	if o.g.Values != nil {
-		header += delimiter + "weight"
-	}
+	header, end := o.header(delimiter), "\n"
 	if o.g.Directed {
 		header, end = header+delimiter+"type", delimiter+"Directed\n"
 	}
