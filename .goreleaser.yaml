@@ -24,7 +24,7 @@ archives:
       - goos: windows
         formats: [zip]
     wrap_in_directory: true
-    files: [README.md, BENCHMARKS.md, LICENSE*, docs/**/*, completions/*]
+    files: [README.md, BENCHMARKS.md, LICENSE*, docs, completions/*]
 
 checksum:
   name_template: checksums.txt
