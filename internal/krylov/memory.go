@@ -40,3 +40,9 @@ func (f footprint) fit(m *linop.Matrix, opts *Options) (int, error) {
 	m.Max(need)
 	return 0, &MemoryError{Need: int64(need[0]), Limit: opts.MaxMemory}
 }
+
+// LeastSketchBytes returns the memory that Sketch needs with its smallest basis, for
+// a scaled matrix with the entries of m.
+func LeastSketchBytes(m *linop.Matrix, pairs int) int64 {
+	return engineFootprint(m, pairs, 4, 4*(pairs+width+1))(leastPanels(pairs))
+}

@@ -1,0 +1,59 @@
+package pipeline
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+)
+
+// Validate reports an option that is out of range or at odds with another. Run
+// does the same, so it is needed only to fail before a graph is loaded.
+func (o Options) Validate() error {
+	_, err := o.complete()
+	return err
+}
+
+// complete checks the options and fills in the defaults.
+func (o Options) complete() (Options, error) {
+	o.Method = cmp.Or(o.Method, Auto)
+	if o.Method == Paper {
+		o.Matrix, o.Refine = cmp.Or(o.Matrix, Adjacency), cmp.Or(o.Refine, RefineNone)
+	}
+	o.Matrix, o.Refine = cmp.Or(o.Matrix, Normalized), cmp.Or(o.Refine, RefineFull)
+	o.Mode, o.Level = cmp.Or(o.Mode, Unipartite), cmp.Or(o.Level, Coarse)
+	o.Extremal, o.Power, o.Resolution = cmp.Or(o.Extremal, 20), cmp.Or(o.Power, 1), cmp.Or(o.Resolution, 1)
+	return o, cmp.Or(
+		oneOf("method", o.Method, Auto, Paper),
+		oneOf("matrix", o.Matrix, Normalized, Adjacency, Modularity),
+		oneOf("mode", o.Mode, Unipartite, Multipartite),
+		oneOf("level", o.Level, Coarse, Fine, AllLevels),
+		oneOf("refine", o.Refine, RefineNone, RefineMoves, RefineFull),
+		oneOf("power", o.Power, 1, 3),
+		require(o.Extremal > 0, "extremal must be positive"),
+		require(o.Rank >= RankBest, "rank must be positive"),
+		require(o.Communities >= 0, "communities must be positive"),
+		require(o.MaxMemory >= 0, "max-memory must be positive"),
+		require(o.Resolution > 0 && o.Resolution < math.Inf(1), "resolution must be a positive number"),
+		require(o.Tol >= 0 && o.Tol < 1, "tol must lie between 0 and 1"),
+		require(o.OverlapThreshold >= 0 && o.OverlapThreshold <= 1, "overlap-threshold must lie between 0 and 1"),
+		require(o.Level == Coarse || o.Method == Auto, "the paper's method has only the coarse level"),
+		require(o.Level != Fine || o.Communities == 0, "level fine finds the number of communities itself: drop one of the two options"),
+		require(o.Level != AllLevels || !o.Overlap, "overlaps belong to one level: choose coarse or fine"),
+	)
+}
+
+func oneOf[T comparable](name string, value T, allowed ...T) error {
+	if slices.Contains(allowed, value) {
+		return nil
+	}
+	return fmt.Errorf("%s must be one of %v, not %v", name, allowed, value)
+}
+
+func require(ok bool, message string) error {
+	if ok {
+		return nil
+	}
+	return errors.New(message)
+}

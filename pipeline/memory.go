@@ -1,0 +1,55 @@
+package pipeline
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/ssbig/ssbig/internal/krylov"
+	"github.com/ssbig/ssbig/internal/lowrank"
+	"github.com/ssbig/ssbig/sparsemat"
+)
+
+const (
+	// heldPerNode bytes stay for the whole run: labels, degrees and scalings.
+	heldPerNode = 40
+	// refinePerNode and refinePerEntry bytes bound the work space of refinement.
+	refinePerNode, refinePerEntry = 100, 6
+)
+
+func graphBytes(g *sparsemat.Graph) int64 {
+	return int64(8*len(g.Offsets) + 4*len(g.Columns) + 8*len(g.Values))
+}
+
+// budget sets what the solver may use, or refuses a run that cannot fit before any
+// work is done.
+func (j *job) budget(input *sparsemat.Graph) error {
+	if j.opts.MaxMemory == 0 {
+		return nil
+	}
+	n := j.g.Nodes()
+	held := graphBytes(j.g) + heldPerNode*int64(n)
+	if len(input.Columns) > 0 && len(j.g.Columns) > 0 && &input.Columns[0] != &j.g.Columns[0] {
+		held += graphBytes(input)
+	}
+	pairs := min(max(j.opts.Extremal, j.opts.Rank), n)
+	work := max(krylov.LeastSketchBytes(adjacency(j.g, 1), pairs), lowrank.Bytes(n)+4*int64(pairs)*int64(n))
+	if j.opts.Refine == RefineFull {
+		work = max(work, refinePerNode*int64(n)+refinePerEntry*int64(len(j.g.Columns)))
+	}
+	j.spare = j.opts.MaxMemory - held
+	if work > j.spare {
+		return j.explainMemory(&krylov.MemoryError{Need: work})
+	}
+	return nil
+}
+
+// explainMemory restates the solver's lack of memory for the whole run.
+func (j *job) explainMemory(err error) error {
+	short, ok := errors.AsType[*krylov.MemoryError](err)
+	if !ok {
+		return err
+	}
+	need := j.opts.MaxMemory - j.spare + short.Need
+	return fmt.Errorf("the run needs at least %d MB of memory and may use %d MB: raise --max-memory or lower --extremal",
+		(need+999_999)/1e6, j.opts.MaxMemory/1e6)
+}

@@ -1,0 +1,63 @@
+package pipeline
+
+import (
+	"fmt"
+
+	"github.com/ssbig/ssbig/internal/split"
+)
+
+func (j *job) notice(format string, args ...any) {
+	j.res.Notices = append(j.res.Notices, fmt.Sprintf(format, args...))
+}
+
+func plural(count int, one, many string) string {
+	if count == 1 {
+		return "1 " + one
+	}
+	return fmt.Sprintf("%d %s", count, many)
+}
+
+// verdict says in words what the spectra showed.
+func (j *job) verdict() {
+	res, t := j.res, j.tally
+	res.Structured = res.Structured || t.main == split.Structure || t.others[split.Structure] > 0
+	if res.Verdict != "" {
+		return
+	}
+	subject, kind := "the graph", "community structure"
+	if t.mainNodes < j.g.Nodes() {
+		subject = fmt.Sprintf("the largest component (%s)", plural(t.mainNodes, "node", "nodes"))
+	}
+	if j.opts.Mode == Multipartite {
+		kind = "same-party structure"
+	}
+	forced := j.opts.Communities > 0 || j.opts.Rank != RankGap
+	switch {
+	case len(j.g.Columns) == 0:
+		res.Verdict = "No structure: the graph has no edges."
+		return
+	case t.main == split.Structure:
+		res.Verdict = fmt.Sprintf("There is %s in %s: %s clear of noise.", kind, subject, j.significant())
+	case t.main == split.TreeLike:
+		res.Verdict = fmt.Sprintf("Undecided: %s is tree-like, with too few cycles to tell structure from noise. Its communities are the parts that cutting few edges sets apart.", subject)
+	case forced:
+		res.Verdict = fmt.Sprintf("No significant %s: the spectrum of %s is that of a random graph with the same degrees. It was split only because the options ask for it.", kind, subject)
+	default:
+		res.Verdict = fmt.Sprintf("No significant %s: the spectrum of %s is that of a random graph with the same degrees, so it is left whole.", kind, subject)
+	}
+	if others := t.others[split.Noise] + t.others[split.Structure] + t.others[split.TreeLike]; others > 0 {
+		res.Verdict += fmt.Sprintf(" Of %s, %d left whole.", plural(others, "other component", "other components"), t.others[split.Noise])
+	}
+	if t.isolated > 0 {
+		j.notice("%s", plural(t.isolated, "isolated node is a community of its own", "isolated nodes are each a community of their own"))
+	}
+}
+
+func (j *job) significant() string {
+	count := j.res.Spectrum.Significant
+	words := plural(count, "eigenvalue stands", "eigenvalues stand")
+	if count >= max(j.opts.Extremal, j.opts.Rank) || j.opts.Rank > 0 || j.opts.Communities > 0 {
+		return "at least " + words
+	}
+	return words
+}
