@@ -29,7 +29,8 @@ func findColumns(keys []string) columns {
 func (c *collector) readTable(r io.Reader, name string, opts Options) error {
 	t, err := textio.OpenTable(r, name, opts.text(), func(keys []string) bool {
 		known := findColumns(keys)
-		return known.node != none && known.label != none || textio.NamesColumns(keys, opts.Columns)
+		// A lone "name" or "id" makes a header too, unless a node is called that.
+		return known.node != none && (known.label != none || !c.hasNodeLike(keys[known.node])) || textio.NamesColumns(keys, opts.Columns)
 	})
 	if err != nil {
 		return err
@@ -129,6 +130,12 @@ func (c *collector) fillColumns(t *textio.Table, col columns) (columns, error) {
 		*column = free[i]
 	}
 	return col, nil
+}
+
+// hasNodeLike reports whether a node is named key, in one of the usual cases.
+func (c *collector) hasNodeLike(key string) bool {
+	upper := strings.ToUpper(key)
+	return c.areNodes([]string{key}) || c.areNodes([]string{upper}) || c.areNodes([]string{upper[:1] + key[1:]})
 }
 
 func (c *collector) areNodes(names []string) bool {

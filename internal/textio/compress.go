@@ -63,7 +63,7 @@ func Decompress(r io.Reader) (io.Reader, Compression, error) {
 		content, err = bzip2.NewReader(br), nil
 	case XZ:
 		if err = errWindow; xzDictionary(head) <= MaxWindow {
-			content, err = xz.NewReader(br)
+			content, err = xz.NewReader(&xzSource{r: br})
 		}
 	default:
 		return br, "", nil
@@ -106,6 +106,32 @@ func xzDictionary(head []byte) int64 {
 		return 0
 	}
 	return int64(2|rest[2]&1) << (rest[2]/2 + 11)
+}
+
+// xzSource reports the end of an xz file as unexpected unless a stream's footer
+// comes before it. The xz package takes a cut between blocks for a proper end.
+type xzSource struct {
+	r     io.Reader
+	last  [2]byte // before any zero padding
+	zeros int     // the padding so far
+}
+
+func (s *xzSource) Read(p []byte) (int, error) {
+	n, err := s.r.Read(p)
+	for _, c := range p[:n] {
+		switch {
+		case c == 0:
+			s.zeros++
+		case s.zeros > 0:
+			s.last, s.zeros = [2]byte{0, c}, 0
+		default:
+			s.last = [2]byte{s.last[1], c}
+		}
+	}
+	if errors.Is(err, io.EOF) && string(s.last[:]) != "YZ" {
+		err = io.ErrUnexpectedEOF
+	}
+	return n, err
 }
 
 // decompressor words the errors of a decompressing reader. None of them wraps
