@@ -77,7 +77,7 @@ If some pairs do not converge, it writes those that did and exits with status 3.
 	extremalFlag(cmd, &f.solve.Pairs, "compute `K` eigenpairs at each chosen end")
 	choiceFlag(cmd, &f.end, "end", "`top|bottom|both`: the end of the spectrum", "top", "bottom", "both")
 	matrixFlag(cmd, &f.matrix, "the `MATRIX`: %s")
-	flags.Var(positive(&f.solve.Tol, 1), "tol", "solve to this `RESIDUAL`")
+	toleranceFlag(cmd, &f.solve.Tol, "solve to this `RESIDUAL`")
 	flags.Var(atLeast(&f.solve.MaxProducts, 1), "max-products", "give up after `N` products of the matrix with a vector")
 	seedFlag(cmd, &f.solve.Seed)
 	outputFlag(cmd, &f.output, "write the table to `FILE`: .tsv, .csv or .json")

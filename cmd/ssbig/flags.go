@@ -122,3 +122,13 @@ func seedFlag(cmd *cobra.Command, p *uint64) {
 func outputFlag(cmd *cobra.Command, path *string, usage string) {
 	cmd.Flags().StringVarP(path, "output", "o", "", usage)
 }
+
+// toleranceFlag adds --tol.
+func toleranceFlag(cmd *cobra.Command, p *float64, usage string) {
+	cmd.Flags().Var(checked[float64]{p, func(s string) (float64, error) {
+		if x, err := strconv.ParseFloat(s, 64); err == nil && x > 0 && x < 1 {
+			return x, nil
+		}
+		return 0, errors.New("want a number between 0 and 1, such as 1e-6")
+	}}, "tol", usage)
+}

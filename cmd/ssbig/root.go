@@ -45,9 +45,11 @@ type app struct {
 // commands lists the commands in the order that help shows them.
 func (a *app) commands() []*cobra.Command {
 	return []*cobra.Command{
+		a.runCommand(),
 		a.eigsCommand(),
 		a.convertCommand(),
 		a.infoCommand(),
+		a.batchCommand(),
 	}
 }
 

@@ -1,0 +1,113 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/ssbig/ssbig/lanczos"
+	"github.com/ssbig/ssbig/pipeline"
+)
+
+type runFlags struct {
+	methodFlags
+	output, summary, checkpoint string
+	to                          tableFormat
+}
+
+func (a *app) runCommand() *cobra.Command {
+	var f runFlags
+	cmd := &cobra.Command{
+		Use:   "run GRAPH",
+		Short: "Find communities",
+		Long: `Run finds a graph's communities and writes a table of node and community.
+Communities count from 0, largest first. The same input, flags and seed give the
+same bytes for any number of threads.`,
+		Example: `  ssbig run dataset:karate
+  ssbig run --extremal 20 web.csr.zst -o communities.tsv.gz --summary web.json
+  ssbig run --communities 5 --overlap friends.csv -o friends.graphml
+  zcat links.txt.gz | ssbig run --directed -`,
+		Args:              positional("GRAPH"),
+		ValidArgsFunction: completeGraph,
+		RunE:              func(cmd *cobra.Command, args []string) error { return a.run(cmd.Context(), args[0], f) },
+	}
+	outputFlag(cmd, &f.output, "write to `FILE`: .tsv, .csv, .json or .graphml, then .gz, .zst or .xz if you like")
+	choiceFlag(cmd, &f.to, "to", "write `FORMAT`, whatever the name: %s", tsvTable, csvTable, jsonTable, graphMLTable)
+	summaryFlag(cmd, &f.summary)
+	checkpointFlag(cmd, &f.checkpoint)
+	a.memoryFlag(cmd)
+	f.register(cmd)
+	return cmd
+}
+
+func (a *app) run(ctx context.Context, source string, f runFlags) error {
+	opts, err := f.pipelineOptions()
+	if err != nil {
+		return err
+	}
+	opts.Threads, opts.MaxMemory, opts.Checkpoint, opts.Progress = a.threads, a.memoryLimit(), f.checkpoint, a.showEvent
+	out, err := a.create(ctx, f.output)
+	if err != nil {
+		return err
+	}
+	summaryOut, err := a.createIfNamed(ctx, f.summary)
+	if err != nil {
+		return err
+	}
+	if err := checkFolder(f.checkpoint); err != nil {
+		return err
+	}
+
+	g, err := a.load(ctx, source, f.read)
+	if err != nil {
+		return err
+	}
+	nodes, edges := g.Nodes(), countEdges(g, a.threads)
+	res, err := pipeline.Run(ctx, g, opts)
+	if stall, ok := errors.AsType[*lanczos.NotConvergedError](err); ok && summaryOut != nil {
+		out.apart = true // there is no table to write
+		partial := &pipeline.Result{Options: opts, Verdict: err.Error()}
+		partial.Spectrum.Values, partial.Spectrum.Products = stall.Converged.Values, stall.Converged.Products
+		if err := conclude(a, summaryOut, a.summarizeRun(source, nodes, edges, partial, false)); err != nil {
+			return err
+		}
+	}
+	if err != nil {
+		return solveError(ctx, source, f.checkpoint, err)
+	}
+	for _, s := range res.Stages {
+		a.costs = append(a.costs, cost{s.Name, s.Time, s.PeakRSS})
+	}
+	a.log.notice(res.Notices...)
+
+	err = a.stage(ctx, "write", func(context.Context) error {
+		if format := f.to.or(f.output); format != graphMLTable {
+			writeCommunities(out.Writer, format, g, res)
+		} else if err := a.writeGraphML(out, g, res); err != nil {
+			return err
+		}
+		return out.finish()
+	})
+	if err != nil {
+		return err
+	}
+	s := a.summarizeRun(source, nodes, edges, res, true)
+	if err := conclude(a, summaryOut, s); err != nil {
+		return err
+	}
+	s.print(a.log)
+	return nil
+}
+
+func (a *app) showEvent(e pipeline.Event) {
+	switch {
+	case e.Total == 0:
+		a.log.progress(e.Stage, "")
+	case e.Stage == "eigen":
+		a.showConvergence(e.Done, e.Total, e.Residual)
+	default:
+		a.log.progress(e.Stage, fmt.Sprintf("%d%% of %s", 100*e.Done/e.Total, counted(e.Total, "node", "nodes")))
+	}
+}
