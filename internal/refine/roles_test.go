@@ -82,7 +82,7 @@ func TestRolesRecoverParties(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		truth := b.SameParty()
+		truth := b.SameParty().Labels
 		if ami := metrics.AMI(run(t, Roles, b.Graph, spoil(truth, 0.4), Options{}), truth); ami < 0.97 {
 			t.Errorf("%v of edges within a side: AMI %.3f", sameSide, ami)
 		}

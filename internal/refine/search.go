@@ -52,13 +52,13 @@ func (s *solver) search(l *level, start partition) partition {
 		guide = partition{make([]int32, l.nodes()), 1}
 	}
 	found := s.attempts(l, s.starts(l), func(s *solver, k int) partition {
-		switch k {
-		case 0:
+		switch {
+		case k == 0:
 			return s.polish(l, s.rebuild(l, guide))
-		case 2:
+		case k == 2 && guide.count > 1:
 			return s.polish(l, s.improve(l, start.clone()))
 		}
-		return s.polish(l, s.improve(l, singletons(l.nodes())))
+		return s.venture(l)
 	})
 	p := s.combine(l, found)
 	if s.quality(l, p) >= floor {
@@ -80,6 +80,16 @@ func (s *solver) rebuild(l *level, guide partition) partition {
 		p = s.cycle(coarse, p)
 	}
 	return s.improve(l, p.project(parts))
+}
+
+// venture searches from singletons, at first with a resolution raised at random.
+// Chance in the order of the moves alone keeps finding the same few optima.
+func (s *solver) venture(l *level) partition {
+	null := s.null
+	s.null *= 1.2 + float64(0.6*s.random.uniform())
+	p := s.cycle(l, s.improve(l, singletons(l.nodes())))
+	s.null = null
+	return s.polish(l, s.improve(l, p))
 }
 
 // polish runs cycles while they pay. The larger the graph, the fewer it may
@@ -116,7 +126,7 @@ func (s *solver) combine(l *level, found []partition) partition {
 		p = s.cycle(coarse, s.improve(coarse, p))
 		quality := s.quality(coarse, p)
 		for range 3 {
-			fresh := s.polish(coarse, s.improve(coarse, singletons(parts.count)))
+			fresh := s.venture(coarse)
 			if q := s.quality(coarse, fresh); q > quality {
 				p, quality = fresh, q
 			}
@@ -136,7 +146,12 @@ func (s *solver) starts(l *level) int {
 	if s.quick || l.entries > smallGraph {
 		return 1
 	}
-	return int(max(2, min(1<<16/(l.entries+1), int64(l.nodes()/4), 12)))
+	nodes, least := int64(l.nodes()), int64(2)
+	if l.entries >= 16*nodes {
+		least = 4 // dense graphs have few communities, so one wrong merger costs much
+	}
+	work := l.entries + 16*nodes
+	return int(max(least, min(1<<17/work, nodes/2, 32)))
 }
 
 // attempts makes the given number of tries, side by side, and returns their
