@@ -47,8 +47,10 @@ func (a *app) commands() []*cobra.Command {
 	return []*cobra.Command{
 		a.runCommand(),
 		a.eigsCommand(),
+		a.scoreCommand(),
 		a.convertCommand(),
 		a.infoCommand(),
+		a.genCommand(),
 		a.batchCommand(),
 	}
 }
