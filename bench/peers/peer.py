@@ -1,0 +1,92 @@
+"""Runs one Python peer in a process of its own: peer.py COMMAND ARGUMENT...
+
+A command prints the seconds of the peer's own call, as JSON; loading and saving are not timed. Past a time limit, an
+alarm ends the process.
+"""
+
+import json
+import random
+import signal
+import sys
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import igraph
+import matrixfile
+import numpy as np
+import scipy.sparse as sp
+from scipy.sparse.linalg import eigsh
+
+SEEDS = 5
+# No further seed is started once this much time is spent.
+SEED_BUDGET_SECONDS = 20
+
+
+def arpack(matrix_file: str, out: str, pairs: str, end: str, tol: str, limit: str) -> None:
+    matrix = matrixfile.read(Path(matrix_file))
+    first = np.random.default_rng(1).standard_normal(matrix.shape[0])
+    signal.alarm(int(limit))
+    start = time.perf_counter()
+    _, vectors = eigsh(matrix, int(pairs), which={"top": "LA", "both": "BE"}[end], tol=float(tol), v0=first)
+    print(time.perf_counter() - start)
+    signal.alarm(0)
+    np.ascontiguousarray(vectors).tofile(out)
+
+
+def over_seeds(out: str, find: Callable[[int], Sequence[int]]) -> None:
+    partitions: list[Sequence[int]] = []
+    seconds: list[float] = []
+    while len(seconds) < SEEDS and sum(seconds) < SEED_BUDGET_SECONDS:
+        seed = len(seconds) + 1
+        random.seed(seed)
+        start = time.perf_counter()
+        partitions.append(find(seed))
+        seconds.append(time.perf_counter() - start)
+    np.save(out, np.array(partitions, dtype=np.int64))
+    print(json.dumps(seconds))
+
+
+def leiden(matrix_file: str, out: str) -> None:
+    upper = sp.triu(matrixfile.read(Path(matrix_file)), 1)
+    graph = igraph.Graph(upper.shape[0], zip(upper.row.tolist(), upper.col.tolist()))
+    weights = None if np.all(upper.data == 1) else upper.data.tolist()
+    over_seeds(out, lambda _: graph.community_leiden("modularity", weights=weights).membership)
+
+
+def spectral_clustering(matrix_file: str, out: str, classes: str, solver: str, limit: str) -> None:
+    from sklearn.cluster import SpectralClustering  # slow to import, and the other commands run often
+
+    matrix = matrixfile.read(Path(matrix_file))
+
+    def find(seed: int) -> Sequence[int]:
+        signal.alarm(int(limit))
+        model = SpectralClustering(int(classes), affinity="precomputed", eigen_solver=solver, random_state=seed)
+        return model.fit_predict(matrix)
+
+    over_seeds(out, find)
+
+
+def read_edge_list(path: str) -> None:
+    start = time.perf_counter()
+    graph = igraph.Graph.Read_Edgelist(path, directed=False)
+    print(json.dumps([time.perf_counter() - start, graph.ecount()]))
+
+
+def versions() -> None:
+    import scipy
+    import sklearn
+    import threadpoolctl
+
+    blas = [f"{lib['internal_api']} {lib['version']}, {lib.get('architecture')} kernel, {lib['num_threads']} threads"
+            for lib in threadpoolctl.threadpool_info() if lib["user_api"] == "blas"]
+    print(json.dumps({"SciPy": scipy.__version__, "its BLAS": "; ".join(blas) or "the reference BLAS",
+                      "igraph": igraph.__version__, "scikit-learn": sklearn.__version__}))
+
+
+COMMANDS: dict[str, Callable[..., None]] = {
+    command.__name__: command for command in (arpack, leiden, spectral_clustering, read_edge_list, versions)
+}
+
+if __name__ == "__main__":
+    COMMANDS[sys.argv[1]](*sys.argv[2:])
