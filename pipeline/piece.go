@@ -30,7 +30,8 @@ func (j *job) newPiece(g *sparsemat.Graph, side []uint8, threads int) *piece {
 	return &piece{g: g, side: side, threads: threads, opts: split.Options{
 		Matrix:   map[Matrix]split.Matrix{Adjacency: split.Adjacency, Modularity: split.Modularity}[j.opts.Matrix],
 		Extremal: j.opts.Extremal, SameParty: j.opts.Mode == Multipartite,
-		Tol: j.opts.Tol, Seed: j.opts.Seed, MaxMemory: j.spare,
+		Rough: j.opts.Refine == RefineFull && j.opts.Mode == Unipartite,
+		Tol:   j.opts.Tol, Seed: j.opts.Seed, MaxMemory: j.spare,
 	}}
 }
 

@@ -155,7 +155,7 @@ func TestLargest(t *testing.T) {
 				for rank := range Keep {
 					anchor, got := anchors.Split(keys[rank][l])
 					want := sorted[len(sorted)-1-rank]
-					if math.Abs(float64(got)-want) > 1e-3 || got > 0 && math.Abs(products[anchor]-want) > 1e-3 {
+					if int(anchor) >= count || math.Abs(float64(got)-want) > 1e-3 || got > 0 && math.Abs(products[anchor]-want) > 1e-3 {
 						t.Fatalf("%d anchors, rank %d: anchor %d with %g, want %g", count, rank, anchor, got, want)
 					}
 				}

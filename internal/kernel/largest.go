@@ -16,13 +16,14 @@ const (
 type Anchors struct {
 	dim, count int       // count is padded with zero vectors to a multiple of Width
 	values     []float32 // a panel of dim rows for each Width anchors
+	last       uint32    // the last anchor that is not padding
 	mask       int32     // the low bits of a key, which hold the anchor's index
 }
 
 // NewAnchors takes vectors of dim values each, stored one after another.
 func NewAnchors(vectors []float32, dim int) *Anchors {
 	count := (len(vectors)/dim + Width - 1) / Width * Width
-	a := &Anchors{dim: dim, count: count, values: make([]float32, count*dim), mask: 1<<bits.Len(uint(count-1)) - 1}
+	a := &Anchors{dim: dim, count: count, last: uint32(len(vectors)/dim - 1), values: make([]float32, count*dim), mask: 1<<bits.Len(uint(count-1)) - 1}
 	for k, v := range vectors {
 		i, d := k/dim, k%dim
 		a.values[(i/Width*dim+d)*Width+i%Width] = v
@@ -37,7 +38,7 @@ type Keys [Keep][Lanes]int32
 // Split returns a key's anchor and inner product. The latter is 0 for an unused
 // key.
 func (a *Anchors) Split(key int32) (anchor uint32, product float32) {
-	return uint32(key & a.mask), math.Float32frombits(uint32(key &^ a.mask))
+	return min(uint32(key&a.mask), a.last), math.Float32frombits(uint32(key &^ a.mask))
 }
 
 // Largest finds, for each of Lanes vectors, its Keep largest positive inner

@@ -33,6 +33,9 @@ type Options struct {
 	// nothing but the status, or ranks and resumed solves would disagree.
 	Monitor    func(Status) Want
 	Checkpoint Checkpoint
+	// Hasty accepts any Want pairs that have converged, without making sure that
+	// none hides among close values. Fewer, by the monitor's wish, are still checked.
+	Hasty bool
 }
 
 // Checkpoint says where and how often a solve is saved.

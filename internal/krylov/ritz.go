@@ -163,7 +163,7 @@ const (
 // crowding examines the converged pairs of one end. If cut is false, more copies
 // of the last value do not matter, since enough pairs have been found.
 func (e *engine[T]) crowding(end []pair, cut bool) crowd {
-	if len(end) == 0 {
+	if len(end) == 0 || e.opts.Hasty && !cut {
 		return complete
 	}
 	last := end[len(end)-1].Value

@@ -163,4 +163,3 @@ func eachEntry(g *sparsemat.Graph, visit func(u, v int, x float64)) {
 		}
 	}
 }
-

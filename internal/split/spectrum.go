@@ -10,12 +10,12 @@ import (
 	"github.com/ssbig/ssbig/internal/krylov"
 )
 
-var (
-	// defaultTol is the residual below which communities stop improving.
-	defaultTol = envf("TOL", 2e-2)
-)
-
 const (
+	// fineTol is the residual below which the assignment stops improving. Nodes far
+	// from every eigenvector's core have small entries, which errors swamp first.
+	fineTol = 1e-4
+	// roughTol is enough when refinement will place those nodes anyway.
+	roughTol = 3e-2
 	// settled is the residual, relative to the noise edge, of a Ritz value at the
 	// bulk's edge once any eigenvalue well outside the bulk has come to light.
 	settled = 0.05
@@ -104,9 +104,13 @@ func (s *Spectrum) beforeGap(end []krylov.Estimate) (int, bool) {
 
 // solve computes pairs eigenpairs or, if early, only those before a certain gap.
 func (s *Spectrum) solve(ctx context.Context, pairs int, early bool) error {
-	o := s.opts
+	o, tol := s.opts, fineTol
+	if o.Rough {
+		tol = roughTol
+	}
+	tol = envf("TOL", tol)
 	res, err := krylov.Sketch(ctx, s.piece.operator(o.Matrix), krylov.Options{
-		Want: s.want(pairs), Tol: cmp.Or(o.Tol, defaultTol), Seed: o.Seed, MaxMemory: o.MaxMemory, Checkpoint: o.Checkpoint,
+		Want: s.want(pairs), Tol: cmp.Or(o.Tol, tol), Hasty: o.Rough && o.Tol == 0, Seed: o.Seed, MaxMemory: o.MaxMemory, Checkpoint: o.Checkpoint,
 		Monitor: func(status krylov.Status) krylov.Want {
 			if o.Watch != nil {
 				o.Watch(status)

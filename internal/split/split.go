@@ -46,6 +46,8 @@ type Options struct {
 	// TestFirst tests for structure before any eigenvector is computed, which is
 	// quicker where there is mostly none, and leaves tree-like pieces whole.
 	TestFirst bool
+	// Rough says that the assignment is only a start for refinement.
+	Rough bool
 	// Tol is the eigenpairs' residual; 0 selects what communities need.
 	Tol        float64
 	Seed       uint64
