@@ -85,7 +85,11 @@ def versions() -> None:
 
 
 COMMANDS: dict[str, Callable[..., None]] = {
-    command.__name__: command for command in (arpack, leiden, spectral_clustering, read_edge_list, versions)
+    "arpack": arpack,
+    "leiden": leiden,
+    "spectral_clustering": spectral_clustering,
+    "read_edge_list": read_edge_list,
+    "versions": versions,
 }
 
 if __name__ == "__main__":

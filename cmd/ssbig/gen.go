@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
@@ -24,6 +25,13 @@ type genFlags struct {
 
 // generator makes a graph. A model without communities sets only Graph.
 type generator func(ctx context.Context) (*datasets.Benchmark, error)
+
+// genSize gives the nodes and the mean degree that a model's flags ask for.
+type genSize func() (nodes, degree float64)
+
+func plantedSize(o *datasets.PlantedOptions) genSize {
+	return func() (float64, float64) { return float64(o.Nodes), o.MeanDegree }
+}
 
 // genSummary is what gen's --summary holds.
 type genSummary struct {
@@ -62,10 +70,18 @@ give the same bytes.`,
 }
 
 // model completes the command of a model, whose own flags are set already.
-func (a *app) model(cmd *cobra.Command, hasTruth bool, generate generator) *cobra.Command {
+func (a *app) model(cmd *cobra.Command, hasTruth bool, size genSize, generate generator) *cobra.Command {
 	var f genFlags
 	cmd.Args = positional()
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error { return a.gen(cmd.Context(), cmd.Name(), f, generate) }
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		// At the least, the edge ends and the finished graph are held together.
+		nodes, degree := size()
+		if need, limit := nodes*(8+8*degree), a.memoryLimit(); limit > 0 && need > float64(limit) {
+			return fmt.Errorf("%.3g nodes of mean degree %g need more than %s of memory, and the limit is %s",
+				nodes, degree, humanize.Bytes(uint64(min(need, 1e18))), humanize.Bytes(uint64(limit)))
+		}
+		return a.gen(cmd.Context(), cmd.Name(), f, generate)
+	}
 	outputFlag(cmd, &f.output, "write the graph to `FILE`, in the format that its name stands for (default: an edge list on standard output)")
 	choiceFlag(cmd, &f.to, "to", "write the graph as `FORMAT`, whatever the name: %s",
 		graphio.CSR, graphio.MatrixMarket, graphio.EdgeList, graphio.CSV, graphio.TSV, graphio.GraphML)
@@ -73,6 +89,7 @@ func (a *app) model(cmd *cobra.Command, hasTruth bool, generate generator) *cobr
 		cmd.Flags().StringVar(&f.truth, "truth", "", "write a row for each membership to `FILE`: .tsv, .csv or .json")
 	}
 	summaryFlag(cmd, &f.summary)
+	a.memoryFlag(cmd)
 	return cmd
 }
 
@@ -112,7 +129,7 @@ func (a *app) plantedModel() *cobra.Command {
 		Example: "  ssbig gen planted --nodes 1000000 --groups 20 --mixing 0.3 -o planted.csr.zst --truth planted.tsv",
 	}
 	plantedFlags(cmd, &o)
-	return a.model(cmd, true, func(ctx context.Context) (*datasets.Benchmark, error) {
+	return a.model(cmd, true, plantedSize(&o), func(ctx context.Context) (*datasets.Benchmark, error) {
 		o.Threads = a.threads
 		return datasets.Planted(ctx, o)
 	})
@@ -128,7 +145,7 @@ func (a *app) bipartiteModel() *cobra.Command {
 	plantedFlags(cmd, &o.PlantedOptions)
 	cmd.Flags().Var(fraction(&o.SameSide), "same-side", "the `SHARE` of edges inside a side, for a nearly bipartite graph")
 	sameParty := cmd.Flags().Bool("same-party", false, "in the truth, count a group's two sides as two communities")
-	return a.model(cmd, true, func(ctx context.Context) (*datasets.Benchmark, error) {
+	return a.model(cmd, true, plantedSize(&o.PlantedOptions), func(ctx context.Context) (*datasets.Benchmark, error) {
 		o.Threads = a.threads
 		b, err := datasets.Bipartite(ctx, o)
 		if err == nil && *sameParty {
@@ -147,7 +164,7 @@ func (a *app) directedModel() *cobra.Command {
 	}
 	plantedFlags(cmd, &o.PlantedOptions)
 	cmd.Flags().BoolVar(&o.Cycle, "cycle", false, "each group links to the next, not to itself; groups are then of one size by default")
-	return a.model(cmd, true, func(ctx context.Context) (*datasets.Benchmark, error) {
+	return a.model(cmd, true, plantedSize(&o.PlantedOptions), func(ctx context.Context) (*datasets.Benchmark, error) {
 		o.Threads = a.threads
 		return datasets.Directed(ctx, o)
 	})
@@ -177,7 +194,8 @@ func (a *app) lfrModel() *cobra.Command {
 	flags.Var(unbounded(&o.StrengthExponent), "strength-exponent", "a node's strength is its degree to this `POWER`")
 	flags.Var(positive(&o.WeightMixing, 1), "weight-mixing", "the `SHARE` of each node's strength that leaves its communities (default: the mixing)")
 	seedFlag(cmd, &o.Seed)
-	return a.model(cmd, true, func(ctx context.Context) (*datasets.Benchmark, error) {
+	size := func() (float64, float64) { return float64(o.Nodes), o.MeanDegree }
+	return a.model(cmd, true, size, func(ctx context.Context) (*datasets.Benchmark, error) {
 		if flags.Changed("memberships") && o.Overlap == 0 {
 			return nil, errors.New("--memberships needs --overlap")
 		}
@@ -197,7 +215,8 @@ func (a *app) rmatModel() *cobra.Command {
 	cmd.Flags().Var(atLeast(&o.Scale, 1), "scale", "make 2^`S` nodes")
 	cmd.Flags().Var(unbounded(&o.MeanDegree), "degree", "the `MEAN` degree before repeats are dropped")
 	seedFlag(cmd, &o.Seed)
-	return a.model(cmd, false, func(ctx context.Context) (*datasets.Benchmark, error) {
+	size := func() (float64, float64) { return math.Ldexp(1, o.Scale), o.MeanDegree }
+	return a.model(cmd, false, size, func(ctx context.Context) (*datasets.Benchmark, error) {
 		o.Threads = a.threads
 		return withoutTruth(datasets.RMAT(ctx, o))
 	})
@@ -212,7 +231,8 @@ func (a *app) meshModel() *cobra.Command {
 	}
 	cmd.Flags().Var(atLeast(&o.Rows, 1), "rows", "make `N` rows")
 	cmd.Flags().Var(atLeast(&o.Columns, 1), "columns", "make `N` columns (default: as many as rows)")
-	return a.model(cmd, false, func(ctx context.Context) (*datasets.Benchmark, error) {
+	size := func() (float64, float64) { return float64(o.Rows) * float64(cmp.Or(o.Columns, o.Rows)), 4 }
+	return a.model(cmd, false, size, func(ctx context.Context) (*datasets.Benchmark, error) {
 		o.Threads = a.threads
 		return withoutTruth(datasets.Mesh(ctx, o))
 	})

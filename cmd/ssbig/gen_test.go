@@ -94,10 +94,11 @@ func TestGenRefusesBadUsage(t *testing.T) {
 		"lfr --max-size 12":               "cannot hold",
 		"lfr --memberships 3":             "needs --overlap",
 		"mesh --truth t.tsv":              "unknown flag",
-		"rmat --scale 40":                 "scale",
+		"rmat --scale 0":                  "scale",
 	} {
 		ssbig(t, append(strings.Fields("gen "+args), "-o", filepath.Join(dir, "g.edges"))...).fails(exitUsage, cause)
 	}
+	ssbig(t, "gen", "planted", "--nodes", "10000000", "--max-memory", "1GB").fails(exitFailure, "more than 1.7 GB")
 	if left, _ := os.ReadDir(dir); len(left) > 0 {
 		t.Errorf("failures left %v behind", left)
 	}
