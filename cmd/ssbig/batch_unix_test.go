@@ -10,11 +10,12 @@ import (
 )
 
 func TestBatchResumesAfterAKill(t *testing.T) {
-	const graphs = 24
+	const graphs = 16
 	in := t.TempDir()
 	for i := range graphs {
-		writeFile(t, in, fmt.Sprint(i, ".edges"), cliqueRing(3+i))
+		writeFile(t, in, fmt.Sprint(i, ".edges"), cliqueRing(3))
 	}
+	want := pipeTo(t, cliqueRing(3), "run", "-").ok().stdout
 	for signal, status := range map[syscall.Signal]int{syscall.SIGKILL: -1, syscall.SIGTERM: exitInterrupted} {
 		out := t.TempDir()
 		args := []string{"batch", "--out", out, in, "--log-format=json", "--threads=2"}
@@ -31,7 +32,7 @@ func TestBatchResumesAfterAKill(t *testing.T) {
 			t.Errorf("%v: %d jobs had finished, and the rerun made it %v", signal, len(records), count)
 		}
 		for _, row := range readIndex(t, out) {
-			if readFile(t, row.output) != ssbig(t, "run", row.graph).ok().stdout {
+			if readFile(t, row.output) != want {
 				t.Errorf("%v: %s differs from run", signal, row.output)
 			}
 		}

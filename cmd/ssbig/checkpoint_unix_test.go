@@ -36,17 +36,21 @@ func signalAt(t *testing.T, text string, signal syscall.Signal, args ...string) 
 
 func TestCheckpointResumesAfterSIGTERM(t *testing.T) {
 	dir := t.TempDir()
-	graph, saved := writeFile(t, dir, "path.mtx", pathGraph(12000)), filepath.Join(dir, "saved")
-	plain := []string{"eigs", graph, "--extremal=6"}
-	resumable := append(slices.Clone(plain), "--checkpoint", saved)
+	path, planted := writeFile(t, dir, "path.mtx", pathGraph(12000)), filepath.Join(dir, "planted.csr")
+	ssbig(t, "gen", "planted", "--nodes=40000", "-o", planted).ok()
+	other := writeFile(t, dir, "other.mtx", pathGraph(12001))
+	for command, plain := range map[string][]string{"eigs": {"--extremal=6", path}, "run": {"--refine=none", planted}} {
+		saved := filepath.Join(dir, command)
+		resumable := func(args ...string) []string { return slices.Concat([]string{command, "--checkpoint", saved}, args) }
 
-	signalAt(t, "pairs converged", syscall.SIGTERM, resumable...).fails(exitInterrupted, "resumes from "+saved)
-	if files, _ := os.ReadDir(saved); len(files) == 0 {
-		t.Fatal("nothing was saved")
-	}
-	ssbig(t, append(slices.Clone(resumable), "--extremal=7")...).fails(exitFailure, "checkpoint")
-	pipeTo(t, pathGraph(12001), "eigs", "-", "--extremal=6", "--checkpoint", saved).fails(exitFailure, "checkpoint")
-	if got, want := ssbig(t, resumable...).ok().stdout, ssbig(t, plain...).ok().stdout; got != want {
-		t.Errorf("resumed:\n%suninterrupted:\n%s", got, want)
+		signalAt(t, "pairs converged", syscall.SIGTERM, resumable(plain...)...).fails(exitInterrupted, "resumes from "+saved)
+		if files, _ := os.ReadDir(saved); len(files) == 0 {
+			t.Fatalf("%s saved nothing", command)
+		}
+		ssbig(t, append(resumable(plain...), "--seed=7")...).fails(exitFailure, "other options")
+		ssbig(t, resumable(plain[0], other)...).fails(exitFailure, "checkpoint")
+		if ssbig(t, resumable(plain...)...).ok().stdout != ssbig(t, append([]string{command}, plain...)...).ok().stdout {
+			t.Errorf("%s resumed to another answer", command)
+		}
 	}
 }

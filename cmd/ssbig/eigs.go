@@ -75,7 +75,7 @@ If some pairs do not converge, it writes those that did and exits with status 3.
 	}
 	flags := cmd.Flags()
 	extremalFlag(cmd, &f.solve.Pairs, "compute `K` eigenpairs at each chosen end")
-	choiceFlag(cmd, &f.end, "end", "`top|bottom|both`: the end of the spectrum", "top", "bottom", "both")
+	choiceFlag(cmd, &f.end, "end", "the `END` of the spectrum: %s", "top", "bottom", "both")
 	matrixFlag(cmd, &f.matrix, "the `MATRIX`: %s")
 	toleranceFlag(cmd, &f.solve.Tol, "solve to this `RESIDUAL`")
 	flags.Var(atLeast(&f.solve.MaxProducts, 1), "max-products", "give up after `N` products of the matrix with a vector")

@@ -40,7 +40,7 @@ func TestEveryCommandHasExamples(t *testing.T) {
 	for _, cmd := range new(app).commands() {
 		wantText(t, ssbig(t, cmd.Name(), "--help").ok().stdout, "Examples:\n", "ssbig "+cmd.Name(), "--cpuprofile")
 	}
-	wantText(t, ssbig(t, "--version").ok().stdout, "ssbig "+programVersion())
+	wantText(t, ssbig(t, "--version").ok().stdout, "ssbig version "+programVersion())
 	wantText(t, ssbig(t, "__complete", "info", "dataset:").ok().stdout, "dataset:karate\n")
 }
 

@@ -35,6 +35,9 @@ func readFlags(cmd *cobra.Command, o *graphio.Options) {
 	flags.StringVar(&o.Decimal, "decimal", "", "the weights' decimal mark: `point|comma`")
 	flags.StringVar(&o.Comment, "comment", "", "the `CHARACTERS` that start a comment line, or none")
 	flags.StringVar(&o.Encoding, "encoding", "", "the text's `ENCODING`, such as utf-16le or windows-1250")
+	for _, name := range []string{"bipartite", "format", "columns", "delimiter", "header", "decimal", "comment", "encoding"} {
+		flags.Lookup(name).Annotations = map[string][]string{readingGroup: nil}
+	}
 }
 
 // load reads a GRAPH argument as the stage "load", and prints the notices.

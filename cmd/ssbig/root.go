@@ -73,7 +73,7 @@ Exit status: 0 done, 1 bad input or I/O failure, 2 bad usage, 3 not converged,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.SetVersionTemplate("ssbig {{.Version}}\n")
+	root.SetUsageFunc(printUsage)
 	flags := root.PersistentFlags()
 	flags.SortFlags = false
 	flags.Var(atLeast(&a.threads, 0), "threads", "use at most `N` threads (default: every core)")

@@ -103,6 +103,8 @@ func (a *app) run(ctx context.Context, source string, f runFlags) error {
 
 func (a *app) showEvent(e pipeline.Event) {
 	switch {
+	case e.Total == 0 && e.Stage == "eigen" && !a.log.live():
+		// A log waits for the first figures, and so holds nothing before a refusal.
 	case e.Total == 0:
 		a.log.progress(e.Stage, "")
 	case e.Stage == "eigen":

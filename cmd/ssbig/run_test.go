@@ -116,7 +116,15 @@ func TestRunRefusals(t *testing.T) {
 		name, _, _ := strings.Cut(flag, "=")
 		ssbig(t, "run", "dataset:karate", flag).fails(exitUsage, name)
 	}
-	pipeTo(t, "a b 1\nb c -2\n", "run", "-").fails(exitFailure, "negative", "--unweighted")
+	ssbig(t, "run", "absent.edges", "--level=all", "--overlap").fails(exitUsage, "level")
+	signed := pipeTo(t, "a b 1\nb c -2\n", "run", "-")
+	if signed.fails(exitFailure, "negative", "--unweighted"); strings.Count(signed.stderr, "\n") != 1 {
+		t.Errorf("more than one line:\n%s", signed.stderr)
+	}
 	pipeTo(t, "a b 1\nb c -2\n", "run", "-", "--unweighted").ok()
-	pipeTo(t, cliqueRing(2000), "run", "-", "--max-memory=400kB").fails(exitFailure, "memory", "need")
+}
+
+func TestRunNamesTheMemoryThatIsEnough(t *testing.T) {
+	need := neededMemory(pipeTo(t, cliqueRing(400), "run", "-", "--max-memory=100kB"))
+	pipeTo(t, cliqueRing(400), "run", "-", "--max-memory", need).ok()
 }
