@@ -12,7 +12,7 @@ const (
 	// maxSet is the most communities that a node can have.
 	maxSet = 8
 	// leastSupport is the share of a node's edges that a community must explain better
-	// than the node's own, to be considered.
+	// than the node's own, to be considered. One edge is never enough.
 	leastSupport = 0.08
 	// leastShare is the share below which a neighbour's second community is ignored.
 	leastShare = 0.05
@@ -137,7 +137,7 @@ func (j *judge) nominate(own int32, edges float64) {
 	}
 	count := 1
 	for _, c := range list[1:] {
-		if j.slot[c.community] = 0; c.support > leastSupport*edges {
+		if j.slot[c.community] = 0; c.support > max(1, leastSupport*edges) {
 			list[count] = c
 			count++
 		}

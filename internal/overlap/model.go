@@ -228,7 +228,7 @@ func bin(logRatio float64) int {
 	return int(min(max(math.Round(logRatio*binsPerUnit)+bins/2, 0), bins-1))
 }
 
-// fitSets estimates how common larger sets are. Ten nodes of prior, one with several
+// fitSets estimates how common larger sets are. Forty nodes of prior, ten with several
 // communities, speak for graphs too small to tell.
 func (m *model) fitSets(evidence []float64) {
 	m.more = (evidence[sumMore] + 1) / (evidence[sumMore] + evidence[sumSeveral] + 10)
@@ -237,7 +237,7 @@ func (m *model) fitSets(evidence []float64) {
 		ratios[b] = math.Exp(float64(b-bins/2) / binsPerUnit)
 	}
 	for range 100 {
-		several, nodes := 1.0, 10.0
+		several, nodes := 10.0, 40.0
 		for b, ratio := range ratios {
 			several += evidence[b] * m.several * ratio / (m.several*ratio + 1 - m.several)
 			nodes += evidence[b]
