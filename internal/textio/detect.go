@@ -36,7 +36,7 @@ func (d *detector) detect() (*Table, int, error) {
 	case len(t.Sample) == 0 && len(t.Header.Fields) == 0, hasTags(t.Sample, marks), d.hasTaggedHeader(t, start):
 		dialect.tagged, dialect.width = tagsAreNames, t.Width
 		return d.layOut(dialect)
-	case all(t.Sample, func(r Row) bool { return IsDigits(r.Fields[0]) }) && len(t.Sample) > 0:
+	case all(t.Sample, func(r Row) bool { return IsDigits(r.Fields[0]) && IsNumber(r.Field(1)) }) && len(t.Sample) > 0:
 	case len(t.Header.Fields) > 0:
 		t.tagged = tagsAreNames
 	default:

@@ -71,6 +71,9 @@ func OpenTable(r io.Reader, name string, opts Options, isHeader func(keys []stri
 		if _, err := io.CopyN(io.Discard, r, sampleBytes); err != nil {
 			return nil, AtLine(1+CountLines(head), err)
 		}
+		if s := t.Scanner(Chunk{Text: d.text[start:], Line: 1 + CountLines(head[:start])}); !s.Scan() && s.Err != nil {
+			return nil, s.Err
+		}
 		return nil, fmt.Errorf("no whole row lies within the limit of the first %d KiB", sampleBytes>>10)
 	}
 	if _, err := io.CopyN(io.Discard, r, int64(start)); err != nil {

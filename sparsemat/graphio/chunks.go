@@ -81,7 +81,8 @@ func (p *plainRows) row(text []byte) (u, v uint32, weight float64, size int) {
 			return 0, 0, 0, 0
 		}
 		start := i + 1
-		for i = start; i < len(text) && text[i] > ' ' && text[i] != p.delimiter; i++ {
+		for i = start; i < len(text) && text[i] > ' ' && text[i] != p.delimiter; {
+			i++
 		}
 		var err error
 		if weight, err = p.numbers.Parse(text[start:i]); err != nil {

@@ -12,7 +12,7 @@ var (
 	endNames = [][2]string{
 		{"source", "target"}, {"src", "dst"}, {"src", "dest"}, {"src", "tgt"}, {"src", "trg"}, {"src", "target"},
 		{"source", "destination"}, {"source", "dest"}, {"origin", "destination"}, {"origin", "dest"}, {"from", "to"},
-		{"sender", "receiver"}, {"sender", "recipient"}, {"start", "end"}, {"tail", "head"}, {"citing", "cited"},
+		{"sender", "receiver"}, {"sender", "recipient"}, {"start", "end"}, {"citing", "cited"},
 	}
 	endSuffixes = []string{"", "id", "node", "nodeid", "nid", "name", "vertex"}
 	endStems    = []string{"node", "vertex", "id", "nodeid", "v", "n", "user", "name", "protein", "gene"}
@@ -31,6 +31,9 @@ func findEnds(keys []string) (source, target int) {
 				return source, target
 			}
 		}
+	}
+	if find("head", "tail") { // graph theory and knowledge graphs disagree on which is the source
+		return min(source, target), max(source, target)
 	}
 	for _, stem := range endStems {
 		if find(stem+"1", stem+"2") || len(stem) > 2 && find(stem+"a", stem+"b") {
@@ -245,6 +248,19 @@ func standsApart(rows []textio.Row) bool {
 	first := rows[0].Fields
 	return !textio.IsNumber(first[0]) && !textio.IsNumber(first[1]) && !slices.ContainsFunc(rows[1:], func(r textio.Row) bool {
 		return slices.Contains(r.Fields, first[0]) || slices.Contains(r.Fields, first[1])
+	})
+}
+
+// startsWithSizes reports whether the first of so many rows could be the counts
+// of nodes and edges, with which many programs begin a list.
+func (l *edgeLayout) startsWithSizes(rows int64) bool {
+	if len(l.Header.Fields) > 0 || len(l.Sample) < 5 {
+		return false
+	}
+	sizes := parseSizes(strings.Join(l.Sample[0].Fields, " "))
+	return len(sizes) >= 2 && sizes[len(sizes)-1] == rows-1 && !slices.ContainsFunc(l.Sample[1:], func(r textio.Row) bool {
+		ends := parseSizes(r.Field(0) + " " + r.Field(1))
+		return len(ends) != 2 || slices.Max(ends) > slices.Max(sizes[:len(sizes)-1])
 	})
 }
 

@@ -120,6 +120,10 @@ func (r *edgeReader) addRow(e *edgeChunk, s *textio.Scanner) error {
 	case n == 1 && r.Width <= 2:
 		return s.Errorf("an edge needs two nodes, but the row has only %s; --delimiter or --format may be needed", textio.Show(s.Fields[0]))
 	case !r.ragged && (n > r.Width || n < r.Width && r.Delimiter == textio.Blanks && !r.attributes):
+		if len(r.Header.Fields) == 0 && len(r.Sample) > 0 && r.Delimiter == textio.Blanks && textio.IsDigits(source) && textio.IsDigits(target) {
+			return s.Errorf("the row has %d fields, but line %d has %d; pass --columns 1,2 to read the first two, or --format metis for lists of neighbours",
+				n, r.Sample[0].Line, r.Width)
+		}
 		return r.WidthError(s)
 	case len(source) == 0:
 		return s.Errorf("the source, in column %d, is empty", r.source+1)
@@ -218,6 +222,9 @@ func (r *edgeReader) note(in *input) {
 	}
 	if k := r.konect; k.edges > r.rows {
 		in.notef("the header states %d edges, but the file holds %d; it may be cut short", k.edges, r.rows)
+	}
+	if in.opts.Header == "" && r.startsWithSizes(r.rows) {
+		in.notef("line %d was taken for an edge, but may count the nodes and edges; --header yes skips it", r.Sample[0].Line)
 	}
 	saysDirected := slices.ContainsFunc(r.Comments, func(c string) bool {
 		return strings.HasPrefix(textio.Key(c), "directed") && !strings.Contains(c, "unordered")

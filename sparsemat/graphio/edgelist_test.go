@@ -41,6 +41,8 @@ var edgeListCases = []formatCase{
 	{"SNAP directed", "# Directed graph: x.txt\n1\t2\n2\t3\n", path123, "--directed"},
 	{"SNAP named columns", "# SRC DST UNIXTS\n1 2 1082040961\n2 3 1082155839\n", path123, `"UNIXTS" was not used`},
 	{"SNAP times", "1 2 1082040961\n", "1,2: 1-2=1.082040961e+09", "looks like a time"},
+	{"counts first", "4 4\n1 2\n2 3\n1 4\n1 1\n", "1,2,3,4: 1-1 1-2 1-4 2-3 4-4", "may count the nodes and edges"},
+	{"triples", "head,relation,tail\na,likes,b\nb,knows,c\n", abc, ""},
 	{"KONECT times", "% asym posweighted\n% 2 3 3\n1 2 5 1000\n2 3\t4\t1001\n", "1,2,3: 1>2=5 2>3=4", ""},
 	{"KONECT unweighted", "% sym unweighted\n1 2 1 10\n1 2 1 11\n2 3\n", path123, "1 repeated"},
 	{"KONECT two sides", "% bip unweighted\n% 2 1 3\n1 1\n1 2\n", "left:1|right:1,right:2,right:3: left:1-right:1 left:1-right:2", "share names"},
@@ -59,6 +61,7 @@ var edgeListCases = []formatCase{
 	{"hashtags", "#go #rust\n# a note\n#go #c\n", "#go,#rust,#c: #go-#rust #go-#c", "--comment"},
 	{"hashtags under a header", "source,target\n#go,a\nb,a\n", "#go,a,b: #go-a a-b", "--comment"},
 	{"hashtag or comment", "a b\n#go a\n", `error: line 2: "#go" may be a comment or a name; pass --comment`, ""},
+	{"hashtag below a number", "1 a\n#go a\n", `error: line 2: "#go" may be`, ""},
 	{"perhaps a comment", "#my graph\na b\nb c\n", abc, "line 1 was taken for a comment"},
 	{"commented header", "#source target\na b\nb c\n", abc, ""},
 
