@@ -191,21 +191,38 @@ func (r *pajekReader) vertex(line []byte) error {
 	r.described[u] = struct{}{}
 	label, _ := cutWord(rest)
 	if len(label) > 0 && label[0] == '"' {
-		// The label ends at a quote before a blank, so one within a word is kept.
 		_, label, _ = bytes.Cut(rest, []byte(`"`))
-		end := 0
-		for end < len(label) && (label[end] != '"' || end+1 < len(label) && label[end+1] > ' ') {
-			end++
-		}
-		if end == len(label) {
+		end := closingQuote(label)
+		if end < 0 {
 			return fmt.Errorf("the label of vertex %d has no closing quote", u+1)
 		}
-		label = label[:end]
+		label = bytes.ReplaceAll(label[:end], []byte(`\"`), []byte(`"`))
 	}
 	if len(label) > 0 {
 		r.labels.add(u, expandEntities(label))
 	}
 	return nil
+}
+
+// closingQuote returns where a label ends, or -1. Pajek allows no quote within
+// one, but igraph writes them after a backslash and networkx writes them bare. So
+// the end is a quote before a blank, if possible a bare one that is not paired.
+func closingQuote(text []byte) int {
+	first, paired := -1, false
+	for i, c := range text {
+		if c != '"' {
+			continue
+		}
+		bare, last := i == 0 || text[i-1] != '\\', i+1 == len(text) || text[i+1] <= ' '
+		if last && bare && !paired {
+			return i
+		}
+		if last && (first < 0 || bare && text[first-1] == '\\') {
+			first = i
+		}
+		paired = paired != bare
+	}
+	return first
 }
 
 // source reads the node that starts a line, after the "RELATION:" that may precede it.

@@ -94,7 +94,7 @@ func TestMETIS(t *testing.T) { checkFormatCases(t, "x.graph", metisCases) }
 
 var pajekCases = []formatCase{
 	{"labels", "*Vertices 3\n1 \"a b\" 0.1 0.2 box\n3 c&#228;\n*Arcs\n*Edges\n1 2\n2 3 c Red\n", "a b,2,cä: a b-2 2-cä", ""},
-	{"quote in a label", "*Vertices 1\n1 \"5\"x\" ic Red\n", `5"x:`, ""},
+	{"quotes in labels", "*Vertices 4\n" + `1 "5"x" ic Red` + "\n" + `2 "a "b" c" ic "Red"` + "\n" + `3 "d\" e"` + "\n" + `4 "f\" 0 0`, `5"x,a "b" c,d" e,f\:`, ""},
 	{"equal labels", "*vertices 2\n1 a\n2 a\n*edges\n1 2 .5", "1,2: 1-2=0.5", `labelled "a"`},
 	{"title", "My data\n*Vertices 2\n*Arcslist\n1 2 1\n", "1,2: 1>1 1>2", "skipped 1 line"},
 	{"mixed", "*Vertices 3\n*Arcs\n1 2 4\n*Edges\n2 3 5\n3 2 5\n", "1,2,3: 1>2=4 2>3=5 3>2=5", "mixes arcs and edges"},
