@@ -46,11 +46,20 @@ func (j *job) paper(ctx context.Context) ([]int32, error) {
 		return nil, err
 	}
 	j.describePaper(spectrum, found, opts.DropFirst)
-	labels, err := j.refine(ctx, slices.Clone(found.Labels))
+	labels, err := j.refinePaper(ctx, slices.Clone(found.Labels))
 	if err == nil && o.Overlap {
 		j.paperMemberships(found, labels)
 	}
 	return labels, err
+}
+
+// refinePaper refines labels if the options ask, keeping to a number of communities.
+func (j *job) refinePaper(ctx context.Context, labels []int32) ([]int32, error) {
+	if o := j.opts; o.Communities == 0 || o.Refine == RefineNone || o.Mode == Multipartite || len(j.g.Columns) == 0 {
+		return j.refine(ctx, labels)
+	}
+	j.res.SpectralModularity = j.modularity(labels)
+	return j.mergeDown(ctx, [][]int32{labels})
 }
 
 // paperSpectrum solves for pairs from one end, and tests for significance, which

@@ -20,6 +20,7 @@ var absent = float32(math.Inf(-1))
 type blocks struct {
 	of    []int32
 	sizes []int
+	side  []uint8 // nil unless the sides are blocks
 }
 
 // mask marks a factor absent from the blocks that it does not reach.
@@ -111,12 +112,13 @@ func (b blocks) assign(winners []int32, least int) *assignment {
 }
 
 // pack joins whole communities into count, each in turn from the largest going to
-// the one that is smallest so far.
-func (a *assignment) pack(count int) {
-	sizes, order := make([]int, len(a.factor)), make([]int, len(a.factor))
-	for _, c := range a.labels {
+// the one that is smallest so far. If side is set, the sides stay apart.
+func (a *assignment) pack(count int, side []uint8) {
+	sizes, order, right := make([]int, len(a.factor)), make([]int, len(a.factor)), make([]bool, len(a.factor))
+	for i, c := range a.labels {
 		if c >= 0 {
 			sizes[c]++
+			right[c] = side != nil && side[i] == 1
 		}
 	}
 	for c := range order {
@@ -125,7 +127,13 @@ func (a *assignment) pack(count int) {
 	slices.SortStableFunc(order, func(c, d int) int { return sizes[d] - sizes[c] })
 	loads, into := make([]int, count), make([]int32, len(order))
 	for _, c := range order {
-		bin := slices.Index(loads, slices.Min(loads))
+		lo, hi := 0, count
+		if right[c] {
+			lo = count / 2
+		} else if side != nil {
+			hi = max(1, count/2)
+		}
+		bin := lo + slices.Index(loads[lo:hi], slices.Min(loads[lo:hi]))
 		loads[bin], into[c] = loads[bin]+sizes[c], int32(bin)
 	}
 	for i, c := range a.labels {

@@ -131,7 +131,7 @@ func newSplitter(g *sparsemat.Graph, opts Options) *splitter {
 		for i := range b.of {
 			b.of[i] += int32(opts.Side[i]) * int32(len(b.sizes))
 		}
-		b.sizes = slices.Repeat(b.sizes, 2)
+		b.sizes, b.side = slices.Repeat(b.sizes, 2), opts.Side
 	}
 	return s
 }
@@ -179,7 +179,7 @@ func (s *splitter) choose(ctx context.Context, factors [][]float32) *Result {
 	}
 	if want > 0 {
 		if len(best.assignment.factor) > want {
-			best.assignment.pack(want)
+			best.assignment.pack(want, s.blocks.side)
 		}
 		best.merit = s.merit(best.Labels)
 	}
