@@ -40,6 +40,7 @@ func (o Options) complete() (Options, error) {
 		require(o.OverlapThreshold >= 0 && o.OverlapThreshold <= 1, "overlap-threshold must lie between 0 and 1"),
 		require(o.Level == Coarse || o.Method == Auto, "the paper's method has only the coarse level"),
 		require(o.Level != Fine || o.Communities == 0, "level fine finds the number of communities itself: drop one of the two options"),
+		require(o.Level == Coarse || o.Communities == 0 || o.Mode == Unipartite, "a tree of same-party communities cannot start from a given number of them"),
 		require(o.Level != AllLevels || !o.Overlap, "overlaps belong to one level: choose coarse or fine"),
 	)
 }

@@ -17,11 +17,11 @@ func (j *job) exactly(ctx context.Context) ([]int32, error) {
 	p := j.eligible()
 	least := j.termsFor(want)
 	if p.opts.Rank == 0 {
-		p.opts.Rank = least
+		p.opts.Least, p.opts.Extremal = least, least
 		// The leading eigenvectors often just peel off small dense clusters, so more
 		// are taken, to be merged down.
 		if j.opts.Refine != RefineNone || j.opts.Mode == Multipartite {
-			p.opts.Rank = min(j.opts.Extremal, 2*want+8)
+			p.opts.Extremal = min(j.opts.Extremal, 2*want+8)
 		}
 	}
 	s, err := j.analyze(ctx, p)
@@ -110,8 +110,15 @@ func (j *job) spectralParts(ctx context.Context, p *piece, s *split.Spectrum) ([
 	if err != nil {
 		return nil, err
 	}
-	if j.opts.Mode == Multipartite && j.side != nil && want > 1 {
-		bySide(labels, j.side)
+	if j.opts.Mode == Multipartite && j.side != nil {
+		// The two sides share a community only if there are too few to go round.
+		apart := slices.Clone(labels)
+		bySide(apart, j.side)
+		if _, count := bySize(apart); count <= want {
+			labels = apart
+		} else {
+			j.mixedSides = true
+		}
 	}
 	labels, count := bySize(labels)
 	for count < want && j.opts.Mode == Unipartite {

@@ -20,6 +20,12 @@ func (j *job) levels(ctx context.Context, coarse []int32) ([]int32, error) {
 	if err != nil {
 		return nil, err
 	}
+	if j.opts.Mode = j.res.Options.Mode; j.opts.Mode == Multipartite && j.side != nil {
+		for level, labels := range tree {
+			bySide(labels, j.side)
+			tree[level], _ = bySize(labels)
+		}
+	}
 	if j.opts.Level == Fine {
 		return tree[len(tree)-1], nil
 	}

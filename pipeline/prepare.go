@@ -44,8 +44,13 @@ func (j *job) prepare(input *sparsemat.Graph) (err error) {
 	if len(g.Columns) > 0 || g.Left > 0 {
 		j.side = graphops.TwoColor(g)
 	}
-	if j.opts.Mode == Multipartite && j.opts.Level != Coarse && j.side == nil {
-		return errors.New("same-party communities have finer levels only in bipartite graphs, and this one is not")
+	if j.opts.Mode == Multipartite && j.opts.Level != Coarse {
+		if j.side == nil && len(g.Columns) > 0 {
+			return errors.New("same-party communities have finer levels only in bipartite graphs, and this one is not")
+		}
+		// A same-party community has no edges, and so no spectrum of its own. The tree
+		// is that of the cross-party communities, each cut into its two sides.
+		j.opts.Mode = Unipartite
 	}
 	return j.budget(input)
 }

@@ -56,6 +56,8 @@ type job struct {
 	g *sparsemat.Graph
 	// side is each node's side if g is bipartite.
 	side []uint8
+	// mixedSides says that same-party communities could not keep to one side.
+	mixedSides bool
 	// frozen marks the nodes that refinement must leave alone; nil means none.
 	frozen []bool
 	// spare is the memory left for the solver, or 0 without a limit.
@@ -112,7 +114,7 @@ func (j *job) refineOptions() refine.Options {
 		Resolution: j.opts.Resolution, Seed: j.opts.Seed, Threads: j.opts.Threads,
 		Frozen: j.frozen, KeepCount: j.opts.Communities > 0,
 	}
-	if j.opts.Directed || j.opts.Mode == Multipartite {
+	if (j.opts.Directed || j.opts.Mode == Multipartite) && !j.mixedSides {
 		opts.Side = j.side
 	}
 	return opts

@@ -45,8 +45,17 @@ func (j *job) verdict() {
 	default:
 		res.Verdict = fmt.Sprintf("No significant %s: the spectrum of %s is that of a random graph with the same degrees, so it is left whole.", kind, subject)
 	}
-	if others := t.others[split.Noise] + t.others[split.Structure] + t.others[split.TreeLike]; others > 0 {
+	others := t.others[split.Noise] + t.others[split.Structure] + t.others[split.TreeLike]
+	if others > 0 {
 		res.Verdict += fmt.Sprintf(" Of %s, %d left whole.", plural(others, "other component", "other components"), t.others[split.Noise])
+	}
+	// Past the last significant eigenvalue, modularity may be gained from chance alone.
+	if k := res.Spectrum.Significant; !forced && t.main == split.Structure && j.opts.Mode == Unipartite && j.opts.Level == Coarse &&
+		j.opts.Matrix != Modularity && k < j.opts.Extremal && t.mainNodes > 1000 && res.Communities-t.isolated-others > 4*k {
+		j.notice("the spectrum's leading gap sets apart %d groups, and modularity is higher with many more, some perhaps due to chance; --communities %d gives the former", k, k)
+	}
+	if j.opts.Mode == Multipartite && j.opts.Level == Coarse && !forced && res.Spectrum.Rank == j.opts.Extremal {
+		j.notice("there may be more same-party communities than %d eigenvalues can show: raise --extremal or, on a bipartite graph, use --level fine", j.opts.Extremal)
 	}
 	if t.isolated > 0 {
 		j.notice("%s", plural(t.isolated, "isolated node is a community of its own", "isolated nodes are each a community of their own"))

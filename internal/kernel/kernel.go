@@ -38,9 +38,10 @@ type instructionSet struct {
 	single, double *routines
 	lanes          int // float32 values in a vector
 	largest        func(keys *int32, tile, anchors *float32, dim, count, mask int)
-	// peak and stream only load the processor and the memory, for benchmarks.
+	// peak, stream and touch only load the processor and the memory, for benchmarks.
 	peak   func(turns int)
 	stream func(data *byte, lines int)
+	touch  func(x *byte, columns *uint32, count int)
 }
 
 // available lists what this processor can run, fastest first.

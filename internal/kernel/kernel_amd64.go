@@ -87,3 +87,6 @@ func peak32AVX512(turns int)
 
 //go:noescape
 func stream(data *byte, lines int)
+
+//go:noescape
+func touch(x *byte, columns *uint32, count int)

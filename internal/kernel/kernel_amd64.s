@@ -3513,3 +3513,24 @@ line:
 	JG         line
 	VZEROUPPER
 	RET
+
+// func touch(x *byte, columns *uint32, count int)
+// Requires: AVX, MMX+
+TEXT ·touch(SB), NOSPLIT, $0-24
+	MOVQ x+0(FP), AX
+	MOVQ columns+8(FP), CX
+	MOVQ count+16(FP), BX
+	XORQ DX, DX
+
+entry:
+	MOVL       256(CX)(DX*4), SI
+	SHLQ       $0x05, SI
+	PREFETCHT0 (AX)(SI*1)
+	MOVL       (CX)(DX*4), SI
+	SHLQ       $0x05, SI
+	VMOVUPS    (AX)(SI*1), Y0
+	INCQ       DX
+	CMPQ       DX, BX
+	JL         entry
+	VZEROUPPER
+	RET

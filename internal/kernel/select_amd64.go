@@ -11,7 +11,7 @@ func assembly() []instructionSet {
 		return nil
 	}
 	avx2 := instructionSet{
-		name: "avx2", lanes: 8, largest: largest32AVX2, peak: peak32AVX2, stream: stream,
+		name: "avx2", lanes: 8, largest: largest32AVX2, peak: peak32AVX2, stream: stream, touch: touch,
 		single: &routines{
 			gram32AVX2, update32AVX2, scaleRows32AVX2,
 			sparse32AVX2, sparseWeighted32AVX2, sparseFar32AVX2, sparseWeightedFar32AVX2,
@@ -29,7 +29,7 @@ func assembly() []instructionSet {
 	single := *avx2.single
 	single.gram, single.update = gram32AVX512, update32AVX512
 	return []instructionSet{{
-		name: "avx512", lanes: 16, largest: largest32AVX512, peak: peak32AVX512, stream: stream,
+		name: "avx512", lanes: 16, largest: largest32AVX512, peak: peak32AVX512, stream: stream, touch: touch,
 		single: &single,
 		double: &routines{
 			gram64AVX512, update64AVX512, scaleRows64AVX512,

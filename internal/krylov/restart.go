@@ -156,7 +156,6 @@ func (e *engine[T]) restart(r *ritz) error {
 		steps = now.Distance / gain * float64(now.Products-before.Products) / float64(width*e.Filter.Degree)
 	}
 	f := e.proposeFilter(r)
-	debugf("restart products %d degree %d -> %+v steps %.0f dist %.1f conv %d res %.1e", e.Products, e.Filter.Degree, f, steps, now.Distance, r.status.Converged, r.status.Residual)
 	if f.Degree >= 2*e.Filter.Degree && steps > 2*float64(e.Panels) && before.Products > 0 {
 		return e.refilter(r, f)
 	}

@@ -95,7 +95,6 @@ func attempt[T kernel.Float](ctx context.Context, s *solver, panels int) error {
 		}
 		if !res.Converged && !spent {
 			worst := slices.Max(res.Residuals)
-			debugf("verify failed: true %.2e est %.2e", worst, r.status.Residual)
 			// Estimates that were too hopeful call for more steps; true residuals
 			// that do not follow them have met the limit of the precision.
 			if worst < 10*r.status.Residual && (e.Tested == 0 || worst < 0.7*e.Tested) {

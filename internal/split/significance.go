@@ -40,10 +40,11 @@ func (b branching) growth() float64 {
 }
 
 // safeGrowth is the growth that β is set to give. At 1 the bulk would touch the
-// threshold. The allowance covers all but about one random graph in a hundred.
-func (p *profile) safeGrowth() float64 { return math.Pow(1+allowance/math.Cbrt(p.nodes), -2) }
-
-var allowance = envf("ALLOW", 1.3)
+// threshold. The allowance leaves under one random graph in a hundred beyond it.
+func (p *profile) safeGrowth() float64 {
+	const allowance = 1.3
+	return math.Pow(1+allowance/math.Cbrt(p.nodes), -2)
+}
 
 // scales returns the normalised matrix's scaling of every column, ghosts included.
 func (p *profile) scales() []float64 {

@@ -108,7 +108,6 @@ func (s *Spectrum) solve(ctx context.Context, pairs int, early bool) error {
 	if o.Rough {
 		tol = roughTol
 	}
-	tol = envf("TOL", tol)
 	res, err := krylov.Sketch(ctx, s.piece.operator(o.Matrix), krylov.Options{
 		Want: s.want(pairs), Tol: cmp.Or(o.Tol, tol), Hasty: o.Rough && o.Tol == 0, Seed: o.Seed, MaxMemory: o.MaxMemory, Checkpoint: o.Checkpoint,
 		Monitor: func(status krylov.Status) krylov.Want {
@@ -116,7 +115,7 @@ func (s *Spectrum) solve(ctx context.Context, pairs int, early bool) error {
 				o.Watch(status)
 			}
 			if k, certain := s.beforeGap(s.end(status)); early && certain {
-				return s.want(k)
+				return s.want(max(k, o.Least))
 			}
 			return s.want(pairs)
 		},
@@ -154,9 +153,14 @@ func (s *Spectrum) cut(ctx context.Context, limit int) error {
 	switch {
 	case s.opts.Rank > 0:
 		rank, s.Reason = min(s.opts.Rank, limit), "the number of terms was fixed"
+	case s.opts.Least > rank && s.Finding != TreeLike:
+		rank, s.Reason = min(s.opts.Least, limit), "these terms stand for the number of communities asked for"
 	case s.Finding == TreeLike:
-		// Modularity cuts a path into about this many parts.
-		rank = min(limit, int(math.Sqrt(s.piece.nodes)))
+		// Modularity cuts a path into about √n parts. A star has just one large value.
+		for rank < min(len(s.Values), int(math.Sqrt(s.piece.nodes))) && s.Values[rank]*s.sign() > math.Abs(s.Values[0])/2 {
+			rank++
+		}
+		rank = min(limit, max(rank, s.opts.Least))
 		s.Reason = "the graph is tree-like, so noise cannot be told from structure"
 	case s.Finding == Noise:
 		s.Reason = "no eigenvalue stands clear of noise, beyond what the degrees explain"

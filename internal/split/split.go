@@ -41,6 +41,8 @@ type Options struct {
 	// Rank fixes the number of terms, and so forces a split. With 0 the spectrum is
 	// cut where the noise begins.
 	Rank int
+	// Least is the fewest terms to keep when the spectrum decides.
+	Least int
 	// SameParty seeks nodes that share neighbours, from the negative end.
 	SameParty bool
 	// TestFirst tests for structure before any eigenvector is computed, which is
@@ -117,6 +119,9 @@ func (s *Spectrum) Threshold(rank, power, communities int) *lowrank.Thresholded 
 	}
 	if s.opts.SameParty {
 		e.Side = s.piece.Side
+	}
+	if s.negative() {
+		communities = max(communities, 2*rank)
 	}
 	return lowrank.Threshold(e, communities, s.opts.Seed)
 }

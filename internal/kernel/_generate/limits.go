@@ -32,3 +32,20 @@ func stream() {
 	build.JG(label("line"))
 	end()
 }
+
+// touch emits a loop that only reads the float32 rows that a list of columns names,
+// which the benchmarks take as the limit of random access.
+func touch() {
+	build.TEXT("touch", build.NOSPLIT, "func(x *byte, columns *uint32, count int)")
+	build.Pragma("noescape")
+	g := &gatherer{t: target{size: 4}, x: param("x"), columns: param("columns"), k: build.GP64()}
+	count := param("count")
+	build.XORQ(g.k, g.k)
+	build.Label("entry")
+	build.PREFETCHT0(g.row(gatherAhead))
+	build.VMOVUPS(g.row(0), build.YMM())
+	build.INCQ(g.k)
+	build.CMPQ(g.k, count)
+	build.JL(label("entry"))
+	end()
+}

@@ -27,5 +27,6 @@ func main() {
 		peak(target{wide: wide, size: 4})
 	}
 	stream()
+	touch()
 	build.Generate()
 }

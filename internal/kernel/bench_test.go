@@ -1,0 +1,149 @@
+package kernel
+
+import (
+	"math/rand/v2"
+	"testing"
+	"time"
+
+	"github.com/ssbig/ssbig/internal/pages"
+)
+
+// Each benchmark runs on one thread and reports its rate beside the limit that
+// bounds it, measured in the same run.
+
+const (
+	benchRows = 1 << 20
+	// benchPanels of float32 make 256 MB, more than a cache holds.
+	benchPanels = 8
+)
+
+// rateOf returns the best rate, in billions a second, of a call that does so much.
+func rateOf(amount int, call func()) (best float64) {
+	for range 5 {
+		began := time.Now()
+		call()
+		best = max(best, float64(amount)/float64(time.Since(began).Nanoseconds()))
+	}
+	return best
+}
+
+func compare(b *testing.B, unit string, limit func() float64, amount int, call func()) {
+	if available[0].peak == nil {
+		b.Skip("the limits are measured in assembly")
+	}
+	defer func() { active = available[0] }()
+	for _, active = range available {
+		b.Run(active.name, func(b *testing.B) {
+			var rate, bound float64
+			for b.Loop() {
+				rate, bound = max(rate, rateOf(amount, call)), max(bound, limit())
+			}
+			b.ReportMetric(rate, unit)
+			b.ReportMetric(bound, "limit-"+unit)
+		})
+	}
+}
+
+func bigPanels(b *testing.B, count int) [][]float32 {
+	var pool pages.Pool
+	b.Cleanup(pool.Release)
+	panels := make([][]float32, count)
+	for p := range panels {
+		panels[p] = pages.Get[float32](&pool, benchRows*Width)
+		for i := range panels[p] {
+			panels[p][i] = float32(i%7) / 8
+		}
+	}
+	return panels
+}
+
+const panelBytes = benchRows * Width * 4
+
+// bandwidth is the rate at which the panels can be read and nothing more.
+func bandwidth(panels [][]float32) func() float64 {
+	return func() float64 {
+		return rateOf(len(panels)*panelBytes, func() {
+			for _, p := range panels {
+				available[0].stream(address(p), panelBytes/64)
+			}
+		})
+	}
+}
+
+// arithmetic is the float32 multiply-add peak of the instruction set in use, or for
+// plain Go, which the compiler does not vectorise, of one lane.
+func arithmetic() float64 {
+	const turns = 1 << 22
+	if active.peak == nil {
+		return rateOf(turns*12*2, func() { available[len(available)-2].peak(turns) })
+	}
+	return rateOf(turns*12*2*active.lanes, func() { active.peak(turns) })
+}
+
+// overBasis calls fn on every panel, a chunk of rows at a time, as the solver does.
+func overBasis(panels [][]float32, fn func(v, w []float32)) func() {
+	return func() {
+		for lo := 0; lo < benchRows; lo += 1024 {
+			for _, p := range panels[1:] {
+				fn(Rows(p, lo, lo+1024), Rows(panels[0], lo, lo+1024))
+			}
+		}
+	}
+}
+
+func BenchmarkGram(b *testing.B) {
+	panels, sum := bigPanels(b, benchPanels), new(Block[float64])
+	compare(b, "GB/s", bandwidth(panels), benchPanels*panelBytes, overBasis(panels, func(v, w []float32) { Gram(sum, v, w) }))
+}
+
+func BenchmarkUpdate(b *testing.B) {
+	panels, c := bigPanels(b, benchPanels), &Block[float32]{1e-3}
+	// One panel is written back as well as read.
+	compare(b, "GB/s", bandwidth(panels), (benchPanels+1)*panelBytes, overBasis(panels, func(v, w []float32) { Update(w, v, c) }))
+}
+
+func BenchmarkRotate(b *testing.B) {
+	const run, outputs, rows = 128, 8, benchRows / 8
+	panels, out := bigPanels(b, benchPanels), pages.Get[float32](new(pages.Pool), run*Width)
+	c := make([]Block[float32], benchPanels)
+	for p := range c {
+		c[p][p] = 1
+	}
+	compare(b, "GFLOP/s", arithmetic, 2*rows*benchPanels*outputs*Width*Width, func() {
+		for lo := 0; lo < rows; lo += run {
+			for range outputs {
+				Rotate(out, panels, lo, c)
+			}
+		}
+	})
+}
+
+// BenchmarkMultiply counts entries of a matrix with 20 random columns a row. Its
+// limit is the rate of a loop that only touches the same cache lines.
+func BenchmarkMultiply(b *testing.B) {
+	panels, rng := bigPanels(b, 2), rand.New(rand.NewPCG(1, 1))
+	m := Sparse[float32]{Offsets: make([]int64, benchRows+1), Scattered: true}
+	for i := range benchRows {
+		for range 1 + rng.IntN(39) {
+			m.Columns = append(m.Columns, rng.Uint32N(benchRows))
+		}
+		m.Offsets[i+1] = int64(len(m.Columns))
+	}
+	lines := func() float64 {
+		return rateOf(len(m.Columns), func() { available[0].touch(address(panels[0]), &m.Columns[0], len(m.Columns)-gatherAhead) })
+	}
+	compare(b, "Gline/s", lines, len(m.Columns), func() { m.Multiply(panels[1], panels[0], Recurrence[float32]{A: 1}, 0, benchRows) })
+}
+
+// BenchmarkLargest counts a multiply-add, or a minimum with a maximum, as two
+// operations.
+func BenchmarkLargest(b *testing.B) {
+	const dim, count, tiles = 20, 480, 1000
+	rng := rand.New(rand.NewPCG(1, 1))
+	anchors, tile, keys := NewAnchors(random[float32](rng, dim*count), dim), random[float32](rng, dim*Lanes), new(Keys)
+	compare(b, "GFLOP/s", arithmetic, 2*tiles*Lanes*count*(dim+Keep), func() {
+		for range tiles {
+			anchors.Largest(keys, tile)
+		}
+	})
+}
