@@ -19,7 +19,11 @@ func main() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	pairs, err := lanczos.Solve(ctx, sparsemat.AdjacencyOperator(g), lanczos.Options{Pairs: 1})
+	adjacency, err := sparsemat.AdjacencyOperator(g)
+	if err != nil {
+		log.Fatal(err)
+	}
+	pairs, err := lanczos.Solve(ctx, adjacency, lanczos.Options{Pairs: 1})
 	if err != nil {
 		log.Fatal(err)
 	}
