@@ -111,7 +111,7 @@ func (j *job) paperRanks(s *paper.Spectrum) []int {
 		return []int{0}
 	case o.Rank == RankGap:
 		out.Reason = fmt.Sprintf("this is the rightmost of the three largest gaps after the leading %s", plural(terms, "eigenvalue", "eigenvalues"))
-		return []int{paper.GapRank(s.Heights)}
+		return []int{min(paper.GapRank(s.Heights), terms)}
 	case o.Rank == RankBest:
 		out.Reason = "this rank and power give the highest modularity"
 		if o.Mode == Multipartite {
