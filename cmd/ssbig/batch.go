@@ -19,7 +19,7 @@ type batchFlags struct {
 	dir, match, outputName, checkpoint, logFormat string
 	manifests                                     []string
 	shard                                         batch.Shard
-	force                                         bool
+	force, report                                 bool
 }
 
 func (a *app) batchCommand() *cobra.Command {
@@ -48,6 +48,7 @@ and options are unchanged.`,
 	flags.StringVar(&f.outputName, "output-name", "communities.tsv", "call each job's result `NAME`, whose ending sets the format")
 	flags.Var(checked[batch.Shard]{&f.shard, batch.ParseShard}, "shard", "run share `I/N` of the jobs (default: from Slurm's array variables, or all)")
 	flags.BoolVar(&f.force, "force", false, "run finished jobs again")
+	flags.BoolVar(&f.report, "report", false, "write each job's "+jobReport+" too")
 	choiceFlag(cmd, &f.logFormat, "log-format", "log as `text|json`", "text", "json")
 	checkpointFlag(cmd, &f.checkpoint)
 	a.memoryFlag(cmd)
@@ -68,7 +69,7 @@ func (f *batchFlags) check(graphs []string) (err error) {
 	case badPattern != nil:
 		return usagef("--match %q: %w", f.match, badPattern)
 	case f.outputName != filepath.Base(f.outputName) || strings.HasPrefix(f.outputName, ".") || compression == ".bz2" ||
-		strings.EqualFold(f.outputName, jobSummary) || strings.EqualFold(f.outputName, batch.RecordName):
+		strings.EqualFold(f.outputName, jobSummary) || strings.EqualFold(f.outputName, jobReport) || strings.EqualFold(f.outputName, batch.RecordName):
 		return usagef("a job's result cannot be called %q", f.outputName)
 	case f.shard == batch.Shard{}:
 		if f.shard, err = batch.SlurmShard(os.Getenv); err != nil {
@@ -113,6 +114,9 @@ func (a *app) batch(ctx context.Context, graphs []string, common methodValues, f
 		Dir: f.dir, Outputs: []string{f.outputName, jobSummary}, Do: f.runJob,
 		Threads: par.Threads(a.threads), MaxMemory: a.memoryLimit(),
 		Shard: f.shard, Force: f.force, Progress: a.showJob,
+	}
+	if f.report {
+		opts.Outputs = append(opts.Outputs, jobReport)
 	}
 	var tally batch.Tally
 	err = a.stage(ctx, "batch", func(ctx context.Context) (err error) {

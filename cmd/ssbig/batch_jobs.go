@@ -141,6 +141,11 @@ func (f *batchFlags) runJob(ctx context.Context, task batch.Task) (figures batch
 		"run", "--quiet", "--threads=" + strconv.Itoa(task.Threads), "--max-memory=" + strconv.FormatInt(task.MaxMemory, 10),
 		"--output=" + filepath.Join(task.Folder, f.outputName), "--summary=" + summary,
 	}, task.Options...)
+	// A report left by an earlier batch would tell of another result.
+	report := filepath.Join(task.Folder, jobReport)
+	if os.Remove(report); f.report {
+		args = append(args, "--report="+report)
+	}
 	checkpoint := ""
 	if f.checkpoint != "" {
 		checkpoint = filepath.Join(f.checkpoint, task.Key())

@@ -13,8 +13,8 @@ import (
 
 type runFlags struct {
 	methodFlags
-	output, summary, checkpoint string
-	to                          tableFormat
+	output, summary, report, checkpoint string
+	to                                  tableFormat
 }
 
 func (a *app) runCommand() *cobra.Command {
@@ -36,6 +36,7 @@ same bytes for any number of threads.`,
 	outputFlag(cmd, &f.output, "write to `FILE`: .tsv, .csv, .json or .graphml, then .gz, .zst or .xz if you like")
 	choiceFlag(cmd, &f.to, "to", "write `FORMAT`, whatever the name: %s", tsvTable, csvTable, jsonTable, graphMLTable)
 	summaryFlag(cmd, &f.summary)
+	reportFlag(cmd, &f.report)
 	checkpointFlag(cmd, &f.checkpoint)
 	a.memoryFlag(cmd)
 	f.register(cmd)
@@ -56,6 +57,10 @@ func (a *app) run(ctx context.Context, source string, f runFlags) error {
 	if err != nil {
 		return err
 	}
+	reportOut, err := a.createIfNamed(ctx, f.report)
+	if err != nil {
+		return err
+	}
 	if err := checkFolder(f.checkpoint); err != nil {
 		return err
 	}
@@ -68,6 +73,9 @@ func (a *app) run(ctx context.Context, source string, f runFlags) error {
 	res, err := pipeline.Run(ctx, g, opts)
 	if stall, ok := errors.AsType[*lanczos.NotConvergedError](err); ok && summaryOut != nil {
 		out.apart = true // there is no table to write
+		if reportOut != nil {
+			reportOut.apart = true
+		}
 		partial := &pipeline.Result{Options: opts, Verdict: err.Error()}
 		partial.Spectrum.Values, partial.Spectrum.Products = stall.Converged.Values, stall.Converged.Products
 		if err := conclude(a, summaryOut, a.summarizeRun(source, nodes, edges, partial, false)); err != nil {
@@ -91,6 +99,9 @@ func (a *app) run(ctx context.Context, source string, f runFlags) error {
 		return out.finish()
 	})
 	if err != nil {
+		return err
+	}
+	if err := a.writeReport(ctx, reportOut, source, g, edges, res); err != nil {
 		return err
 	}
 	s := a.summarizeRun(source, nodes, edges, res, true)

@@ -1,0 +1,175 @@
+package report
+
+import (
+	"math"
+	"strconv"
+
+	"github.com/ssbig/ssbig/pipeline"
+)
+
+// The limits that keep any page under 5 MB. JSON can take six bytes a character.
+const (
+	maxName    = 80   // characters of a node's name
+	maxListed  = 1000 // communities in the table
+	maxLeaders = 5    // leading members of each
+	maxMapped  = 60   // communities on the map
+	maxDrawn   = 150  // nodes of a graph that the map shows one by one
+	maxRanked  = 50   // gateway links, and overlapping nodes
+	maxDots    = 100  // rows of a matrix that is drawn as dots
+	maxBins    = 240  // rows of a heat map
+)
+
+// page is what the scripts read.
+type page struct {
+	Title      string   `json:"title"`
+	Version    string   `json:"version"`
+	Command    string   `json:"command"`
+	Verdict    string   `json:"verdict"`
+	Notices    []string `json:"notices,omitempty"`
+	Missing    []string `json:"missing,omitempty"`
+	Options    options  `json:"options"`
+	Nodes      int      `json:"nodes"`
+	Edges      int64    `json:"edges"`
+	Weighted   bool     `json:"weighted"`
+	Count      int      `json:"count"`
+	Modularity float64  `json:"modularity"`
+	Spectral   float64  `json:"spectral"`
+	Barber     *float64 `json:"barber"`
+
+	Spectrum    *spectrum   `json:"spectrum"`
+	Matrix      *matrix     `json:"matrix"`
+	Communities []community `json:"communities,omitempty"`
+	// Links joins the Mapped largest communities, and Drawing is set for a small graph.
+	Mapped   int       `json:"mapped"`
+	Links    []link    `json:"links,omitempty"`
+	Drawing  *drawing  `json:"drawing"`
+	Gateways []gateway `json:"gateways,omitempty"`
+	// GatewayTerms names the terms whose entries rank the gateways.
+	GatewayTerms string `json:"gatewayTerms"`
+	// Overlaps holds some of the Overlapping nodes.
+	Overlaps    []overlapping `json:"overlaps,omitempty"`
+	Overlapping int           `json:"overlapping"`
+	Stages      []stage       `json:"stages"`
+}
+
+type options struct {
+	Method     pipeline.Method `json:"method"`
+	Matrix     pipeline.Matrix `json:"matrix"`
+	Mode       pipeline.Mode   `json:"mode"`
+	Level      pipeline.Level  `json:"level"`
+	Refine     pipeline.Refine `json:"refine"`
+	Power      int             `json:"power"`
+	Directed   bool            `json:"directed"`
+	Overlap    bool            `json:"overlap"`
+	Seed       uint64          `json:"seed,string"`
+	Resolution float64         `json:"resolution"`
+}
+
+func describe(o pipeline.Options) options {
+	return options{o.Method, o.Matrix, o.Mode, o.Level, o.Refine, o.Power, o.Directed, o.Overlap, o.Seed, o.Resolution}
+}
+
+type node struct {
+	Name      string `json:"name"`
+	Role      string `json:"role,omitempty"`
+	Community int32  `json:"community"`
+}
+
+// spectrum holds the two ends of the spectrum of a matrix of so many rows, falling.
+type spectrum struct {
+	Rows   int      `json:"rows"`
+	Scope  string   `json:"scope"`
+	Top    []number `json:"top"`
+	Bottom []number `json:"bottom,omitempty"`
+	// The terms from First, at the top, to KeptTop were kept, and the last KeptBottom.
+	First      int    `json:"first"`
+	KeptTop    int    `json:"keptTop"`
+	KeptBottom int    `json:"keptBottom"`
+	NoiseEdge  number `json:"noiseEdge"`
+	Reason     string `json:"reason"`
+}
+
+// matrix is a low-rank matrix of so many rows, ordered by community.
+type matrix struct {
+	Terms string `json:"terms"`
+	Rows  int    `json:"rows"`
+	// Cells holds the lower triangle of Bins rows, row after row.
+	Bins  int      `json:"bins"`
+	Cells []number `json:"cells"`
+	// Nodes names the rows of a matrix that is drawn as dots.
+	Nodes  []node  `json:"nodes,omitempty"`
+	Blocks []block `json:"blocks,omitempty"`
+}
+
+// block is the run of a community's rows.
+type block struct {
+	Community int32 `json:"community"`
+	First     int   `json:"first"`
+	Size      int   `json:"size"`
+}
+
+type community struct {
+	ID          int32  `json:"id"`
+	Size        int    `json:"size"`
+	Inside      number `json:"inside"`
+	Leaving     number `json:"leaving"`
+	Conductance number `json:"conductance"`
+	Leaders     []node `json:"leaders"`
+}
+
+// link joins two communities, or two nodes of a drawing.
+type link struct {
+	Source int    `json:"source"`
+	Target int    `json:"target"`
+	Weight number `json:"weight"`
+}
+
+type drawing struct {
+	Nodes []node `json:"nodes"`
+	Links []link `json:"links,omitempty"`
+}
+
+type gateway struct {
+	From  node   `json:"from"`
+	To    node   `json:"to"`
+	Value number `json:"value"`
+}
+
+type overlapping struct {
+	Node   node    `json:"node"`
+	Degree int64   `json:"degree"`
+	Shares []share `json:"shares"`
+}
+
+type share struct {
+	Community int32  `json:"community"`
+	Strength  number `json:"strength"`
+}
+
+type stage struct {
+	Name    string `json:"name"`
+	Seconds number `json:"seconds"`
+	PeakRSS int64  `json:"peak"`
+}
+
+// number is written to five digits unless it is a count.
+type number float64
+
+func (x number) MarshalJSON() ([]byte, error) {
+	switch v := float64(x); {
+	case math.IsNaN(v) || math.IsInf(v, 0):
+		return []byte("null"), nil
+	case v == math.Trunc(v) && math.Abs(v) < 1e11:
+		return strconv.AppendInt(nil, int64(v), 10), nil
+	default:
+		return strconv.AppendFloat(nil, v, 'g', 5, 64), nil
+	}
+}
+
+func numbers(values []float64) []number {
+	out := make([]number, len(values))
+	for i, v := range values {
+		out[i] = number(v)
+	}
+	return out
+}

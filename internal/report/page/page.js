@@ -1,0 +1,83 @@
+// The facts, the tables, and the page as a whole.
+
+function writeFacts() {
+  const facts = [
+    [data.nodes === 1 ? "node" : "nodes", whole(data.nodes)],
+    [(data.weighted ? "weighted " : "") + (data.edges === 1 ? "edge" : "edges"), whole(data.edges)],
+    [(sameParty ? "same-party " : "") + (data.count === 1 ? "community" : "communities"), whole(data.count)],
+    ["modularity", fixed(4)(data.modularity)],
+    data.options.refine !== "none" && ["before refinement", fixed(4)(data.spectral)],
+    data.barber !== null && ["bipartite modularity", fixed(4)(data.barber)],
+    ["to load, find and write", duration(d3.sum(data.stages.slice(0, -1), (s) => s.seconds))],
+  ];
+  const items = d3.select("#facts").selectAll().data(facts.filter(Boolean)).enter().append("div");
+  items.append("dt").text((f) => f[0]);
+  items.append("dd").text((f) => f[1]);
+  d3.select("#notices").selectAll().data(data.notices ?? []).enter().append("li").text(sentence);
+}
+
+function writeCommunities(figure, rows) {
+  if (!rows) return caption(figure, "There are no communities.");
+  const unit = data.weighted ? "Weight" : "Edges";
+  table(figure, rows, [
+    { title: "Community", value: (c) => c.id, draw: (cell, c) => chip(cell.style("width", "1%"), c.id) },
+    { title: "Size", value: (c) => c.size, format: whole },
+    { title: `${unit} inside`, value: (c) => c.inside, format: amount },
+    { title: `${unit} leaving`, value: (c) => c.leaving, format: amount },
+    { title: "Conductance", value: (c) => c.conductance, format: fixed(3) },
+    {
+      title: "Leading members", value: (c) => c.leaders[0].name,
+      draw: (cell, c) => c.leaders.forEach((node, k) => {
+        if (k) cell.append("small").text(" · ");
+        writeNode(cell, node);
+      }),
+    },
+  ]);
+  caption(figure,
+    rows.length < data.count && `The ${whole(rows.length)} largest of ${whole(data.count)}.`,
+    "Conductance is the weight that leaves, over the volume of the community or of the rest, whichever is less.",
+    sameParty ? "Same-party communities link outwards, so theirs is near 1. Members lead by degree." : "Members lead by their edges inside.",
+    "Click a heading to sort.");
+}
+
+function writeGateways(figure, rows) {
+  if (!rows) return caption(figure, data.matrix ? `No edge of the ${data.spectrum.scope} joins two communities.` : "There is no low-rank matrix to rank links by.");
+  const end = (title, key) => ({ title, value: (g) => g[key].name, draw: (cell, g) => writeNode(cell, g[key]) });
+  table(figure, rows, [end("Node", "from"), end("Neighbour", "to"), {
+    title: "Communities", value: (g) => g.from.community * data.count + g.to.community,
+    draw: (cell, g) => [g.from, g.to].forEach((node) => chip(cell.style("white-space", "nowrap"), node.community).classed("share", true)),
+  }, { title: "Entry", value: (g) => g.value, format: (x) => (Math.abs(x) >= 1e-3 && Math.abs(x) < 1e3 ? d3.format(".3r")(x) : rough(x)) }]);
+  caption(figure, `The edges between communities with the largest entries in ${termsInWords(data.gatewayTerms)}.`);
+}
+
+function writeOverlaps(figure, rows) {
+  if (!rows) return caption(figure, "No node belongs to several communities: stray edges explain all links between them.");
+  table(figure, rows, [
+    { title: "Node", value: (o) => o.node.name, draw: (cell, o) => writeNode(cell, o.node) },
+    { title: "Degree", value: (o) => o.degree, format: whole },
+    {
+      title: "Communities and strengths", value: (o) => o.shares[0].strength,
+      draw: (cell, o) => o.shares.forEach((s) => chip(cell, s.community).classed("share", true).append("small").text(" " + fixed(2)(s.strength))),
+    },
+  ]);
+  caption(figure, `${counted(data.overlapping, member)} ${data.overlapping === 1 ? "belongs" : "belong"} to several communities.`,
+    rows.length < data.overlapping && `These are the ${rows.length} with the most edges, most evenly shared.`,
+    !data.options.overlap && data.options.method === "auto" && "With --overlap the run writes every membership.");
+}
+
+function writeCommand(figure, o) {
+  figure.append("pre").text(data.command);
+  caption(figure, `ssbig ${data.version}. Method ${o.method}, matrix ${o.matrix}, mode ${o.mode}, level ${o.level}, refine ${o.refine}, resolution ${o.resolution}, seed ${o.seed}.`,
+    "The spectral split is that of B. Danila, Phys. Rev. E 93, 022301 (2016).");
+}
+
+writeFacts();
+drawSpectrum(d3.select("#spectrum"), data.spectrum);
+drawMatrix(d3.select("#matrix"), data.matrix);
+drawMap(d3.select("#map"));
+writeCommunities(d3.select("#communities"), data.communities);
+writeGateways(d3.select("#gateways"), data.gateways);
+writeOverlaps(d3.select("#overlaps"), data.overlaps);
+drawStages(d3.select("#stages"), data.stages);
+writeCommand(d3.select("#command"), data.options);
+document.body.dataset.drawn = "all";
