@@ -18,8 +18,8 @@ type Expansion struct {
 	// weights holds a factor for each of the eigenvectors from first on.
 	first   int
 	weights []float64
-	// noise is the size of an entry that rounding alone can make.
-	noise float64
+	// scale is the largest magnitude among the weights.
+	scale float64
 }
 
 // Select returns the sum of the terms, with the eigenvalues raised to power, which
@@ -49,7 +49,7 @@ func (d *Decomposition) Select(terms string, power int) (*Expansion, error) {
 			if e.weights == nil {
 				e.first = c
 			}
-			e.weights, e.noise = weights[e.first:c+1], max(e.noise, 1e-14*math.Abs(w))
+			e.weights, e.scale = weights[e.first:c+1], max(e.scale, math.Abs(w))
 		}
 	}
 	if !(total < math.Inf(1)) {
@@ -114,7 +114,7 @@ func (e *Expansion) At(i, j int) float64 {
 	for c, w := range e.weights {
 		sum += x[c] * y[c] * w
 	}
-	if math.Abs(sum) <= e.noise {
+	if math.Abs(sum) <= 1e-14*e.scale {
 		return 0
 	}
 	return sum

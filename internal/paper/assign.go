@@ -6,8 +6,8 @@ import (
 )
 
 const (
-	// faint is the share of a factor's squared length that a block can get from the
-	// solver's error alone.
+	// faint is the squared length, relative to the largest block's, that the solver's
+	// error alone can give a vector in a block.
 	faint = 1e-4
 	// tie is the relative difference within which two strengths are equal.
 	tie = 1e-5
@@ -23,15 +23,24 @@ type blocks struct {
 	side  []uint8 // nil unless the sides are blocks
 }
 
-// mask marks a factor absent from the blocks that it does not reach.
-func (b blocks) mask(factor []float32) {
-	mass := make([]float64, len(b.sizes))
-	for i, s := range factor {
-		mass[b.of[i]] += float64(s) * float64(s)
+// reached reports which blocks hold more than a faint part of the rows' squares.
+func (b blocks) reached(square func(row int) float64) []bool {
+	mass, reached := make([]float64, len(b.sizes)), make([]bool, len(b.sizes))
+	for i, block := range b.of {
+		mass[block] += square(i)
 	}
 	least := faint * slices.Max(mass)
-	for i := range factor {
-		if mass[b.of[i]] < least {
+	for block, m := range mass {
+		reached[block] = m > least
+	}
+	return reached
+}
+
+// mask marks a factor absent from the blocks that it does not reach.
+func (b blocks) mask(factor []float32) {
+	reached := b.reached(func(i int) float64 { return float64(factor[i]) * float64(factor[i]) })
+	for i, block := range b.of {
+		if !reached[block] {
 			factor[i] = absent
 		}
 	}

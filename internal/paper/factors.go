@@ -8,113 +8,22 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/ssbig/ssbig/internal/comm"
-	"github.com/ssbig/ssbig/internal/kernel"
 	"github.com/ssbig/ssbig/internal/krylov"
 	"github.com/ssbig/ssbig/internal/linop"
+	"github.com/ssbig/ssbig/internal/lowrank"
 	"github.com/ssbig/ssbig/internal/par"
 )
 
-const (
-	width = kernel.Width
-	// A large matrix keeps anchorsPerTerm columns for each term, and at least leastAnchors.
-	anchorsPerTerm, leastAnchors = 48, 768
-)
-
-// thresholded is the positive part of a low-rank matrix.
-//
-// Up to ExactLimit rows every row is an anchor, and the matrix is exact. Past that
-// only the columns of a weighted sample are kept. The eigenvectors are then taken on
-// the anchors and extended to each other row by its own entries (Nyström's method),
-// which tends to the exact answer as the sample grows. The entries are neither
-// normalised nor pruned: either would level the eigenvalues, and the published
-// algorithm has no rotation with which to unmix their vectors.
-type thresholded struct {
-	*lowRank
-	anchors []Anchor
-	// x holds the anchors' rows of X, each times the root of its weight, and among is
-	// the positive part of x·xᵀ.
-	x     []float64
-	among *linop.Matrix
-}
-
-func anchorCount(rows, terms int) int {
-	if rows <= ExactLimit {
-		return rows
+// factors returns the leading eigenvectors of the positive part of e's matrix: count
+// of them, or as many as have a positive eigenvalue. Each is turned so that its entry
+// of largest magnitude is positive.
+func (s *splitter) factors(ctx context.Context, e *lowrank.Embedding, count int) ([][]float32, error) {
+	decompose := s.exactFactors
+	if e.Rows > ExactLimit {
+		decompose = s.sparseFactors
 	}
-	return min(max(leastAnchors, anchorsPerTerm*terms), ExactLimit)
-}
-
-func (l *lowRank) threshold(seed uint64, threads int) *thresholded {
-	t, n, k := &thresholded{lowRank: l}, l.s.rows, len(l.scales)
-	if n <= ExactLimit {
-		for i := range n {
-			t.anchors = append(t.anchors, Anchor{Row: i, Weight: 1})
-		}
-	} else {
-		lengths := make([]float64, n)
-		par.Ranges(threads, n, 1<<14, func(_, lo, hi int) {
-			x := make([]float64, k)
-			for i := lo; i < hi; i++ {
-				l.row(x, i)
-				lengths[i] = floats.Dot(x, x)
-			}
-		})
-		t.anchors = Sample(lengths, anchorCount(n, k), seed)
-	}
-	s := len(t.anchors)
-	t.x = make([]float64, s*k)
-	for a, anchor := range t.anchors {
-		l.row(t.x[a*k:], anchor.Row)
-		floats.Scale(math.Sqrt(anchor.Weight), t.x[a*k:][:k])
-	}
-	m := &linop.Matrix{Span: comm.Whole(s, threads), Offsets: make([]int64, s+1)}
-	eachPositive := func(fn func(a, b int, v float64)) {
-		par.For(threads, s, func(_, a int) {
-			for b, other := range t.anchors {
-				if v := floats.Dot(t.x[a*k:][:k], t.x[b*k:][:k]); v > 0 && l.sideOf(t.anchors[a].Row) == l.sideOf(other.Row) {
-					fn(a, b, v)
-				}
-			}
-		})
-	}
-	eachPositive(func(a, _ int, _ float64) { m.Offsets[a+1]++ })
-	for a := range s {
-		m.Offsets[a+1] += m.Offsets[a]
-	}
-	m.Columns, m.Values = make([]uint32, m.Offsets[s]), make([]float64, m.Offsets[s])
-	next := slices.Clone(m.Offsets)
-	eachPositive(func(a, b int, v float64) {
-		m.Columns[next[a]], m.Values[next[a]] = uint32(b), v
-		next[a]++
-	})
-	t.among = m
-	return t
-}
-
-// factors returns the leading eigenvectors, count of them or as many as have a
-// positive eigenvalue. Each is turned so that its largest entry is positive.
-func (t *thresholded) factors(ctx context.Context, count int, seed uint64) ([][]float32, error) {
-	opts := krylov.Options{Want: krylov.Want{Top: min(count, len(t.anchors))}, Tol: exactTol, Seed: seed}
-	res, err := krylov.Solve(ctx, t.among, opts)
-	if err != nil {
-		return nil, err
-	}
-	var factors [][]float32
-	// The terms' vectors are in float32, which leaves eigenvalues of about 1e-7.
-	for _, v := range res.Values {
-		if v > 1e-5*res.Values[0] {
-			factors = append(factors, make([]float32, t.s.rows))
-		}
-	}
-	if t.s.rows > ExactLimit {
-		t.extend(ctx, factors, res)
-	} else {
-		for c, f := range factors {
-			for i := range f {
-				f[i] = float32(res.Vectors[i*len(res.Values)+c])
-			}
-		}
-	}
+	s.assigning(false)
+	factors, err := decompose(ctx, e, min(count, e.Rows))
 	for _, f := range factors {
 		if -slices.Min(f) > slices.Max(f) {
 			for i := range f {
@@ -122,78 +31,116 @@ func (t *thresholded) factors(ctx context.Context, count int, seed uint64) ([][]
 			}
 		}
 	}
-	return factors, ctx.Err()
+	return factors, err
 }
 
-// extend sets factor c of row i to Σ_a max(0, X_i·x_a)·v_ac/λ_c over the anchors.
-func (t *thresholded) extend(ctx context.Context, factors [][]float32, res *krylov.Result[float64]) {
-	const run = 128 // rows whose panels stay in the first-level cache
-	k := len(t.scales)
-	dim := k
-	if t.side != nil {
-		dim *= 2 // each side has coordinates of its own
+func (s *splitter) exactFactors(ctx context.Context, e *lowrank.Embedding, count int) (factors [][]float32, err error) {
+	m := positivePart(e)
+	s.assigning(true)
+	// A vector that falls short of this tolerance is still far finer than its use needs.
+	res, err := krylov.Solve(ctx, m, krylov.Options{Want: krylov.Want{Top: count}, Tol: exactTol, Seed: s.opts.Seed})
+	if err != nil {
+		return nil, err
 	}
-	ins, mids, outs := par.Count(dim, width), par.Count(len(t.anchors), width), par.Count(len(factors), width)
-	toAnchors, toFactors := make([]kernel.Block[float32], mids*ins), make([]kernel.Block[float32], mids*outs)
-	for a, anchor := range t.anchors {
-		for d, v := range t.x[a*k:][:k] {
-			d += k * int(t.sideOf(anchor.Row))
-			toAnchors[a/width*ins+d/width][d%width*width+a%width] = flushed(v)
-		}
-		for c := range factors {
-			toFactors[a/width*outs+c/width][a%width*width+c%width] = flushed(res.Vectors[a*len(res.Values)+c] / res.Values[c])
+	for c, v := range res.Values {
+		// The terms' vectors are in float32, which leaves eigenvalues of about 1e-7.
+		if v > 1e-5*res.Values[0] {
+			f := make([]float32, e.Rows)
+			for i := range f {
+				f[i] = float32(res.Vectors[i*len(res.Values)+c])
+			}
+			factors = append(factors, f)
 		}
 	}
-	par.Ranges(t.among.Threads, t.s.rows, 32*run, func(_, lo, hi int) {
-		x, scratch := make([]float64, k), make([]float32, (ins+outs+1)*run*width)
-		panels := slices.Collect(slices.Chunk(scratch, run*width))
-		in, out, entries := panels[:ins], panels[ins:ins+outs], panels[ins+outs]
-		for ; lo < hi && ctx.Err() == nil; lo += run {
-			clear(scratch)
-			rows := min(run, hi-lo)
-			for i := range rows {
-				t.row(x, lo+i)
-				for d, v := range x {
-					d += k * int(t.sideOf(lo+i))
-					in[d/width][i*width+d%width] = flushed(v)
+	return factors, nil
+}
+
+// positivePart returns e's matrix with its negative entries set to 0.
+func positivePart(e *lowrank.Embedding) *linop.Matrix {
+	n, k := e.Rows, len(e.Weights)
+	// X is stored by columns, so that a row of the product is a few long sums.
+	x := make([]float64, k*n)
+	for i := range n {
+		for d, w := range e.Weights {
+			x[d*n+i] = float64(w) * float64(e.Vectors[i*e.Stride+d])
+		}
+	}
+	columns, values := make([][]uint32, n), make([][]float64, n)
+	par.Ranges(e.Threads, n, 64, func(_, lo, hi int) {
+		row, kept := make([]float64, n), make([]uint32, n)
+		for i := lo; i < hi; i++ {
+			clear(row)
+			for column := range slices.Chunk(x, n) {
+				floats.AddScaled(row, column[i], column)
+			}
+			count := 0
+			for j, v := range row {
+				// Smaller entries are rounding error, and slow the solver as subnormals.
+				if v > 1e-20 && (e.Side == nil || e.Side[i] == e.Side[j]) {
+					row[count], kept[count] = v, uint32(j)
+					count++
 				}
 			}
-			for a := range mids {
-				kernel.Rotate(entries, in, 0, toAnchors[a*ins:])
-				zeroNegatives(entries)
-				for q, panel := range out {
-					kernel.Update(panel, entries, &toFactors[a*outs+q])
-				}
-			}
-			for c, f := range factors {
-				for i := range rows {
-					f[lo+i] = out[c/width][i*width+c%width]
-				}
-			}
+			columns[i], values[i] = slices.Clone(kept[:count]), slices.Clone(row[:count])
 		}
 	})
+	m := &linop.Matrix{Span: e.Span, Offsets: make([]int64, n+1), Columns: slices.Concat(columns...), Values: slices.Concat(values...)}
+	for i, row := range columns {
+		m.Offsets[i+1] = m.Offsets[i] + int64(len(row))
+	}
+	return m
 }
 
-// flushed narrows v, and drops it if a product of three such would be subnormal,
-// which processors are slow with.
-func flushed(v float64) float32 {
-	if math.Abs(v) < 1e-12 {
-		return 0
+// sparseFactors stands in for exactFactors in linear time and memory.
+func (s *splitter) sparseFactors(ctx context.Context, e *lowrank.Embedding, count int) ([][]float32, error) {
+	// The sparse matrix holds cosines, which would blow up the solver's error in the
+	// blocks that the terms do not reach.
+	reached := s.blocks.reached(func(i int) (sum float64) {
+		for _, u := range e.Vectors[i*e.Stride:][:len(e.Weights)] {
+			sum += float64(u) * float64(u)
+		}
+		return sum
+	})
+	e.Member = make([]bool, e.Rows)
+	for i, block := range s.blocks.of {
+		e.Member[i] = reached[block]
 	}
-	return float32(v)
+	z := lowrank.Threshold(e, count, s.opts.Seed)
+	defer z.Release()
+	s.assigning(true)
+	f, err := z.Decompose(ctx, count, s.opts.Seed)
+	if err != nil {
+		return nil, err
+	}
+	factors := make([][]float32, f.Count())
+	for c := range factors {
+		factors[c] = make([]float32, e.Rows)
+	}
+	f.Strengths(func(i int, strengths []float32) {
+		for c, strength := range strengths {
+			factors[c][i] = strength
+		}
+	})
+	return factors, nil
 }
 
-// zeroNegatives has no branch, since the signs are as good as random.
-func zeroNegatives(v []float32) {
-	for i, x := range v {
-		bits := math.Float32bits(x)
-		v[i] = math.Float32frombits(bits &^ uint32(int32(bits)>>31))
+// embedding returns the sum of the terms from first to rank-1, counted from 0, with
+// the magnitudes of the eigenvalues raised to power.
+func (s *Spectrum) embedding(first, rank, power, threads int) *lowrank.Embedding {
+	e := &lowrank.Embedding{Span: comm.Whole(s.rows, threads), Vectors: s.vectors[first:], Stride: len(s.Values)}
+	for _, height := range s.Heights[first:rank] {
+		e.Weights = append(e.Weights, float32(math.Pow(height/s.Heights[first], float64(power)/2)))
 	}
+	return e
 }
 
 // Bytes bounds the memory that Split takes, with its spectrum, for so many rows,
 // terms and eigenvectors of the thresholded matrix.
 func Bytes(rows, terms, factors int) int64 {
-	anchors := int64(anchorCount(rows, terms))
-	return int64(rows)*int64(4*terms+4*factors+48) + 16*anchors*anchors
+	n := int64(rows)
+	held := n * int64(4*terms+4*factors+32)
+	if rows > ExactLimit {
+		return held + lowrank.Bytes(rows)
+	}
+	return held + 24*n*n
 }

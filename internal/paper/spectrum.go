@@ -9,9 +9,9 @@ import (
 	"github.com/ssbig/ssbig/internal/linop"
 )
 
-// The residuals that eigenpairs are taken to. The sampled matrix has an error of its
+// The residuals that eigenpairs are taken to. The sparse matrix has an error of its
 // own, beside which more digits would be lost.
-const exactTol, sampledTol = 1e-6, 1e-2
+const exactTol, sparseTol = 1e-6, 1e-2
 
 // Spectrum is one end of a matrix's spectrum.
 type Spectrum struct {
@@ -33,7 +33,7 @@ type Spectrum struct {
 func Solve(ctx context.Context, m *linop.Matrix, opts krylov.Options) (*Spectrum, error) {
 	if m.Rows > ExactLimit {
 		if opts.Tol == 0 {
-			opts.Tol = sampledTol
+			opts.Tol = sparseTol
 		}
 		res, err := krylov.Sketch(ctx, m, opts)
 		return newSpectrum(res, m.Rows), err
@@ -82,39 +82,4 @@ func (s *Spectrum) GapAfter(rank int) float64 {
 		return 0
 	}
 	return math.Abs(s.Heights[rank-1] - s.Heights[rank])
-}
-
-// lowRank is the matrix X·Xᵀ, where X is some eigenvectors times their scales.
-type lowRank struct {
-	s      *Spectrum
-	first  int
-	scales []float64
-	// side, if set, makes the entries between different sides 0. That turns terms of
-	// a bipartite graph's A_U into the same terms of A_U − A_M, up to a factor of 2.
-	side []uint8
-}
-
-// lowRank returns the sum of the terms from first to rank-1, counted from 0, with
-// the magnitudes of the eigenvalues raised to power.
-func (s *Spectrum) lowRank(first, rank, power int, side []uint8) *lowRank {
-	l := &lowRank{s: s, first: first, side: side}
-	for k := first; k < rank; k++ {
-		l.scales = append(l.scales, math.Pow(s.Heights[k]/s.Heights[first], float64(power)/2))
-	}
-	return l
-}
-
-// row sets dst to row i of X.
-func (l *lowRank) row(dst []float64, i int) {
-	u := l.s.vectors[i*len(l.s.Values)+l.first:]
-	for d, scale := range l.scales {
-		dst[d] = scale * float64(u[d])
-	}
-}
-
-func (l *lowRank) sideOf(i int) uint8 {
-	if l.side == nil {
-		return 0
-	}
-	return l.side[i]
 }

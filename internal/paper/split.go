@@ -89,10 +89,6 @@ func Split(ctx context.Context, g *sparsemat.Graph, spectrum *Spectrum, opts Opt
 	if opts.DropFirst {
 		first = 1
 	}
-	var side []uint8
-	if opts.Mirrored {
-		side = opts.Side
-	}
 	var best *Result
 	for _, rank := range opts.Ranks {
 		for p, power := range opts.Powers {
@@ -101,11 +97,12 @@ func Split(ctx context.Context, g *sparsemat.Graph, spectrum *Spectrum, opts Opt
 			}
 			var factors [][]float32
 			if rank > first {
-				s.assigning(false)
-				t := spectrum.lowRank(first, rank, power, side).threshold(opts.Seed, opts.Threads)
-				s.assigning(true)
+				e := spectrum.embedding(first, rank, power, opts.Threads)
+				if opts.Mirrored {
+					e.Side = opts.Side // which turns terms of A_U into those of A_U − A_M
+				}
 				var err error
-				if factors, err = t.factors(ctx, opts.Factors(rank), opts.Seed); err != nil {
+				if factors, err = s.factors(ctx, e, opts.Factors(rank)); err != nil {
 					return nil, err
 				}
 			}
