@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"sync"
 
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
@@ -10,57 +9,17 @@ import (
 )
 
 // streamAhead is how many bytes ahead a panel is prefetched.
-const streamAhead = 2048
+const streamAhead = 8192
 
-// spreadTable holds, for each column i, the permutation that fills each half of
-// a vector of two rows with that row's element i.
-var spreadTable = sync.OnceValue(func() operand.Mem {
-	table := build.GLOBL("spread", build.RODATA|build.NOPTR)
-	for i := range width {
-		for half := range 2 {
-			for pair := range width / 2 {
-				index := uint64(half*width + i)
-				build.DATA(64*i+32*half+8*pair, operand.U64(index<<32|index))
-			}
-		}
-	}
-	return table
-})
+const (
+	gramSignature   = "func(sum *[64]float64, v, w *byte, rows int)"
+	updateSignature = "func(dst, v, c *byte, rows int, add bool)"
+)
 
-// columns spreads single elements of a panel's rows across vectors.
-type columns struct {
-	t       target
-	indexes []reg.VecVirtual
-	rows    reg.VecVirtual
-	base    reg.Register
-}
-
-func newColumns(t target, base reg.Register) *columns {
-	c := &columns{t: t, base: base}
-	if t.paired() {
-		c.indexes, c.rows = t.vecs(width), t.vec()
-		for i, v := range c.indexes {
-			build.VMOVUPS(spreadTable().Offset(64*i), v)
-		}
-	}
-	return c
-}
-
-// fetch readies the rows at the base pointer.
-func (c *columns) fetch() {
-	build.PREFETCHT0(at(c.base, streamAhead))
-	if c.t.paired() {
-		build.VMOVUPS(at(c.base, 0), c.rows)
-	}
-}
-
-func (c *columns) spread(i int) reg.VecVirtual {
-	v := c.t.vec()
-	if c.t.paired() {
-		build.VPERMPS(c.rows, c.indexes[i], v)
-	} else {
-		c.t.splat(at(c.base, i*c.t.size), v)
-	}
+// element returns a vector filled with element i of the row at base.
+func (t target) element(base reg.Register, i int) reg.VecVirtual {
+	v := t.vec()
+	t.splat(at(base, i*t.size), v)
 	return v
 }
 
@@ -79,20 +38,20 @@ func overRows(t target, name string, count reg.Register, body func(), panels ...
 // gram emits sum += vᵀw. Eight accumulators cover the matrix, or half of it
 // when a row spans two vectors.
 func gram(t target) {
-	t.begin("gram", "func(sum *[64]float64, v, w *byte, rows int)")
+	t.begin("gram", gramSignature)
 	sum := param("sum")
 	span := width / t.parts()
 	for pass := range t.parts() {
 		v, w, rows := param("v"), param("w"), param("rows")
-		cols, acc := newColumns(t, v), t.zeros(width)
+		acc := t.zeros(width)
 		overRows(t, fmt.Sprint("rows", pass), rows, func() {
-			cols.fetch()
+			build.PREFETCHT0(at(v, streamAhead))
 			right := t.vecs(t.parts())
 			for p, r := range right {
 				build.VMOVUPS(at(w, p*t.vecBytes()), r)
 			}
 			for i := range span {
-				left := cols.spread(pass*span + i)
+				left := t.element(v, pass*span + i)
 				for p, r := range right {
 					t.fma(left, r, acc[i*t.parts()+p])
 				}
@@ -105,58 +64,48 @@ func gram(t target) {
 	end()
 }
 
+// accumulate adds float64 values to those at dst.
+func accumulate(v reg.Register, dst operand.Mem) {
+	build.VADDPD(dst, v, v)
+	build.VMOVUPD(v, dst)
+}
+
 // addWidened adds an accumulator to the float64 values at dst.
 func addWidened(t target, acc reg.VecVirtual, dst operand.Mem) {
-	store := func(v reg.VecVirtual, m operand.Mem) {
-		build.VADDPD(m, v, v)
-		build.VMOVUPD(v, m)
-	}
 	if t.size == 8 {
-		store(acc, dst)
+		accumulate(acc, dst)
 		return
 	}
 	lo, hi := t.vec(), t.vec()
-	if t.wide {
-		build.VEXTRACTF32X8(operand.U8(1), acc, hi.AsY())
-		build.VCVTPS2PD(acc.AsY(), lo)
-		build.VCVTPS2PD(hi.AsY(), hi)
-		store(lo, dst)
-		store(hi, dst)
-		return
-	}
 	build.VEXTRACTF128(operand.U8(1), acc, hi.AsX())
 	build.VCVTPS2PD(acc.AsX(), lo)
 	build.VCVTPS2PD(hi.AsX(), hi)
-	store(lo, dst)
-	store(hi, dst.Offset(32))
+	accumulate(lo, dst)
+	accumulate(hi, dst.Offset(32))
 }
 
 // update emits dst = v·c and dst += v·c. dst may be v.
 func update(t target) {
-	t.begin("update", "func(dst, v, c *byte, rows int, add bool)")
+	t.begin("update", updateSignature)
 	dst, v, c, rows := param("dst"), param("v"), param("c"), param("rows")
-	cols := newColumns(t, v)
 	// Sixteen vectors of coefficients do not fit AVX2's registers.
 	coef := make([]operand.Op, width*t.parts())
 	for i := range coef {
 		m, r := at(c, i*t.rowBytes()/t.parts()), t.vec()
 		coef[i] = r
-		switch {
-		case t.paired():
-			build.VBROADCASTF32X8(m, r)
-		case i < width:
+		if i < width {
 			build.VMOVUPS(m, r)
-		default:
+		} else {
 			coef[i] = m
 		}
 	}
 	loop := func(name string, add bool) {
 		overRows(t, name, rows, func() {
-			cols.fetch()
+			build.PREFETCHT0(at(v, streamAhead))
 			// Two chains halve the latency of a row.
 			acc := [2][]reg.VecVirtual{t.vecs(t.parts()), t.vecs(t.parts())}
 			for i := range width {
-				left := cols.spread(i)
+				left := t.element(v, i)
 				for p, a := range acc[i%2] {
 					switch {
 					case i == 0 && add:
@@ -176,6 +125,11 @@ func update(t target) {
 		}, dst, v)
 		end()
 	}
+	setOrAdd(loop)
+}
+
+// setOrAdd emits both forms of a loop, and picks one by the argument add.
+func setOrAdd(loop func(name string, add bool)) {
 	add := build.Load(build.Param("add"), build.GP8())
 	build.TESTB(add, add)
 	build.JNZ(label("add"))
@@ -185,9 +139,6 @@ func update(t target) {
 
 // scaleRows emits dst = diag(scale)·v.
 func scaleRows(t target) {
-	if t.paired() {
-		return
-	}
 	t.begin("scaleRows", "func(dst, v, scale *byte, rows int)")
 	dst, v, scale, rows := param("dst"), param("v"), param("scale"), param("rows")
 	overRows(t, "rows", rows, func() {

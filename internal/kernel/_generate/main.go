@@ -11,13 +11,15 @@ func main() {
 	for _, wide := range []bool{false, true} {
 		for _, size := range []int{4, 8} {
 			t := target{wide: wide, size: size}
+			// A float32 row fills 256 bits, so AVX-512 adds nothing to a gather.
+			if t.paired() {
+				pairedGram(t)
+				pairedUpdate(t)
+				continue
+			}
 			gram(t)
 			update(t)
 			scaleRows(t)
-			// A float32 row fills 256 bits, so AVX-512 adds nothing to a gather.
-			if t.paired() {
-				continue
-			}
 			for _, weighted := range []bool{false, true} {
 				sparse(t, weighted, false)
 				sparse(t, weighted, true)
