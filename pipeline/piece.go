@@ -86,7 +86,7 @@ func (j *job) describe(s *split.Spectrum) {
 	values := slices.Sorted(slices.Values(s.Values))
 	slices.Reverse(values)
 	j.res.Spectrum = Spectrum{
-		Values: values, Rank: s.Rank, Gap: s.Gap, Reason: s.Reason,
+		Values: values, Residual: s.Residual, Rank: s.Rank, Gap: s.Gap, Reason: s.Reason,
 		NoiseEdge: s.NoiseEdge, Significant: s.Significant, Products: s.Products,
 	}
 	// A vector that marks one of Rank communities covers about 1/Rank of the nodes.

@@ -52,6 +52,9 @@ type Membership struct {
 type Spectrum struct {
 	// Values holds the converged eigenvalues, falling.
 	Values []float64
+	// Residual is the largest of their estimated residuals, relative to the value.
+	// By default it is no smaller than the communities need.
+	Residual float64
 	// Rank is the number of terms kept, counting the first.
 	Rank int
 	// Gap is the distance from the last eigenvalue kept to the next, or 0 if

@@ -121,19 +121,24 @@ func (e *engine[T]) escaped(r *ritz) bool {
 // Ritz values never overshoot eigenvalues, so the interval holds no wanted one.
 func (e *engine[T]) proposeFilter(r *ritz) filter {
 	f := filter{Lo: e.Least, Hi: e.Most}
-	edge := func(end []pair, want int) float64 {
+	edge := func(end []pair, want int, outward float64) float64 {
 		for _, p := range end[:want] {
 			if !e.lockable(p) {
 				return end[min(want+width/2, len(end)/2+want/2)].Value
 			}
 		}
-		return end[want-1].Value
+		// This end is done, and the interval need only cover what is left of it.
+		last, next := end[want-1].Value*outward, end[want].Value*outward+end[want].Bound
+		if e.Filter.Degree > 1 && e.Filter.growth(end[want].Value) == 0 {
+			next = e.Filter.center()*outward + e.Filter.radius()
+		}
+		return min(last, next) * outward
 	}
 	if r.want.Top > 0 {
-		f.Hi = edge(r.top, r.want.Top)
+		f.Hi = edge(r.top, r.want.Top, 1)
 	}
 	if r.want.Bottom > 0 {
-		f.Lo = edge(r.bottom, r.want.Bottom)
+		f.Lo = edge(r.bottom, r.want.Bottom, -1)
 	}
 	if !(f.Lo < f.Hi) {
 		return plain

@@ -117,7 +117,7 @@ func (e *engine[T]) status(r *ritz) Status {
 		for i, p := range end[:min(most+1, share)] {
 			out = append(out, Estimate{p.Value * e.Unit, p.Bound * e.Unit})
 			if i < want {
-				s.Residual = max(s.Residual, e.residual(p))
+				s.Residual = max(s.Residual, min(e.residual(p), 1))
 				if e.converged(p) {
 					s.Converged++
 				}

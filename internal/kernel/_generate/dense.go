@@ -51,7 +51,7 @@ func gram(t target) {
 				build.VMOVUPS(at(w, p*t.vecBytes()), r)
 			}
 			for i := range span {
-				left := t.element(v, pass*span + i)
+				left := t.element(v, pass*span+i)
 				for p, r := range right {
 					t.fma(left, r, acc[i*t.parts()+p])
 				}
