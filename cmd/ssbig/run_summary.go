@@ -25,6 +25,7 @@ type runSummary struct {
 	NoiseEdge   float64   `json:"noise_edge"`
 	Significant int       `json:"significant"`
 	Eigenvalues []float64 `json:"eigenvalues"`
+	Residual    float64   `json:"residual"`
 	Converged   bool      `json:"converged"`
 	Products    int       `json:"products"`
 	Thresholded string    `json:"thresholded"`
@@ -60,7 +61,7 @@ func (a *app) summarizeRun(source string, nodes int, edges int64, res *pipeline.
 		Bipartite: res.Bipartite, Structured: res.Structured, Verdict: res.Verdict,
 		Rank: spectrum.Rank, Gap: spectrum.Gap, GapReason: spectrum.Reason,
 		NoiseEdge: spectrum.NoiseEdge, Significant: spectrum.Significant,
-		Eigenvalues: append([]float64{}, spectrum.Values...), Converged: converged,
+		Eigenvalues: append([]float64{}, spectrum.Values...), Residual: spectrum.Residual, Converged: converged,
 		Products: spectrum.Products, Thresholded: spectrum.Thresholded,
 		Options: runOptions{
 			Extremal: o.Extremal, Method: o.Method, Matrix: o.Matrix, Rank: (*rankFlag)(&o.Rank).String(),
