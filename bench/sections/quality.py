@@ -60,7 +60,7 @@ def labelled_core(bench: Bench, name: str) -> Graph:
 
 def spectral_clustering(graph: Graph, classes: int) -> tuple[Trials, str]:
     """Runs scikit-learn's default solver, and LOBPCG where the default's factorisation takes too long."""
-    limit = round(10 * graph.bench.patience)
+    limit = round(20 * graph.bench.patience)
     try:
         return trials(graph, "spectral_clustering", classes, "arpack", max(limit, 1)), ""
     except OutOfTime:
