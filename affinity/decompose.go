@@ -164,10 +164,13 @@ type solver struct {
 	op   sparsemat.Operator
 	// side is set if the spectrum is symmetric about 0.
 	side []uint8
+	// held counts the bytes in the copies of the graph that were made.
+	held int64
 }
 
 // newSolver sets the graph of d, and returns a solver for its matrix.
 func (d *Decomposition) newSolver(g *sparsemat.Graph, opts Options) (s *solver, err error) {
+	input := g
 	g, _ = graphops.WithoutLoops(g, opts.Threads)
 	if opts.Directed {
 		d.graph = new(*g)
@@ -180,6 +183,11 @@ func (d *Decomposition) newSolver(g *sparsemat.Graph, opts Options) (s *solver, 
 		d.graph = g
 	}
 	s = &solver{opts: opts}
+	for _, made := range slices.Compact([]*sparsemat.Graph{d.graph, g}) {
+		if len(made.Columns) > 0 && &made.Columns[0] != &input.Columns[0] {
+			s.held += int64(8*len(made.Offsets) + 4*len(made.Columns) + 8*len(made.Values))
+		}
+	}
 	if d.matrix != pipeline.Modularity {
 		s.side = graphops.TwoColor(g)
 	}
@@ -187,11 +195,11 @@ func (d *Decomposition) newSolver(g *sparsemat.Graph, opts Options) (s *solver, 
 	return s, err
 }
 
-// solve returns pairs from one end or both, while held bytes are in other use.
+// solve returns pairs from one end or both, while held more bytes are in other use.
 func (s *solver) solve(ctx context.Context, end lanczos.End, pairs int, tol float64, held int64) (*lanczos.Result, error) {
 	o := lanczos.Options{Pairs: pairs, End: end, Tol: tol, Seed: s.opts.Seed, Threads: s.opts.Threads}
 	if s.opts.MaxMemory != 0 {
-		o.MaxMemory = max(1, s.opts.MaxMemory-held)
+		o.MaxMemory = max(1, s.opts.MaxMemory-s.held-held)
 	}
 	if s.opts.Progress != nil {
 		o.Monitor = func(status lanczos.Status) int {

@@ -47,6 +47,7 @@ func (a *app) commands() []*cobra.Command {
 	return []*cobra.Command{
 		a.runCommand(),
 		a.eigsCommand(),
+		a.affinityCommand(),
 		a.scoreCommand(),
 		a.convertCommand(),
 		a.infoCommand(),

@@ -196,7 +196,15 @@ func refuseNegative(g *sparsemat.Graph, source string) error {
 		inputName(source), g.Names.At(next-1), g.Names.At(int(g.Columns[e])), g.Values[e])
 }
 
-func (a *app) loadPartition(ctx context.Context, path string, g *sparsemat.Graph, opts partio.Options) (p *partio.Partition, err error) {
+func (a *app) loadPartition(ctx context.Context, path string, g *sparsemat.Graph, opts partio.Options) (*partio.Partition, error) {
+	p, err := a.readPartition(ctx, path, g, opts)
+	if err == nil && p.Overlapping {
+		a.log.notice(inputName(path) + ": communities overlap; all measures but overlapping_nmi and f1 take each node's strongest, or else its first")
+	}
+	return p, err
+}
+
+func (a *app) readPartition(ctx context.Context, path string, g *sparsemat.Graph, opts partio.Options) (p *partio.Partition, err error) {
 	err = a.stage(ctx, "load", func(ctx context.Context) (err error) {
 		p, err = abandonable(ctx, func() (*partio.Partition, error) {
 			if path == "-" {
@@ -211,9 +219,6 @@ func (a *app) loadPartition(ctx context.Context, path string, g *sparsemat.Graph
 	}
 	for _, text := range p.Notices {
 		a.log.notice(inputName(path) + ": " + text)
-	}
-	if p.Overlapping {
-		a.log.notice(inputName(path) + ": communities overlap; all measures but overlapping_nmi and f1 take each node's strongest, or else its first")
 	}
 	return p, nil
 }
