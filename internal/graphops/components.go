@@ -23,19 +23,16 @@ const nodeGrain = 1 << 14
 // not be read.
 func Components(g *sparsemat.Graph, threads int) (labels []int32, sizes []int) {
 	n := g.Nodes()
-	f := make(forest, n)
-	for u := range f {
-		f[u] = int32(u)
-	}
+	f := NewForest(n)
 	par.Ranges(threads, n, nodeGrain, func(_, lo, hi int) {
 		for u := lo; u < hi; u++ {
 			if row, _ := g.Row(u); len(row) > 0 {
-				f.join(int32(u), int32(row[0]))
-				f.join(int32(u), int32(row[len(row)/2]))
+				f.Join(int32(u), int32(row[0]))
+				f.Join(int32(u), int32(row[len(row)/2]))
 			}
 		}
 	})
-	f.flatten()
+	f.Flatten()
 
 	// An edge that leaves the giant is seen from its other end, unless it is an arc.
 	giant := int32(-1)
@@ -49,7 +46,7 @@ func Components(g *sparsemat.Graph, threads int) (labels []int32, sizes []int) {
 			}
 			row, _ := g.Row(u)
 			for _, v := range row {
-				f.join(int32(u), int32(v))
+				f.Join(int32(u), int32(v))
 			}
 		}
 	})
@@ -67,11 +64,21 @@ func Components(g *sparsemat.Graph, threads int) (labels []int32, sizes []int) {
 	return f, sizes
 }
 
-// forest is a lock-free union-find structure in which no parent is higher than
+// Forest is a lock-free union-find structure in which no parent is higher than
 // its child, so a root is the lowest node of its tree.
-type forest []int32
+type Forest []int32
 
-func (f forest) root(u int32) int32 {
+// NewForest returns n trees of one node each.
+func NewForest(n int) Forest {
+	f := make(Forest, n)
+	for u := range f {
+		f[u] = int32(u)
+	}
+	return f
+}
+
+// Root returns the root of a node's tree.
+func (f Forest) Root(u int32) int32 {
 	for {
 		parent := atomic.LoadInt32(&f[u])
 		above := atomic.LoadInt32(&f[parent])
@@ -83,24 +90,37 @@ func (f forest) root(u int32) int32 {
 	}
 }
 
-func (f forest) join(u, v int32) {
+// Join merges the trees of two nodes.
+func (f Forest) Join(u, v int32) {
 	for {
-		u, v = f.root(u), f.root(v)
+		u, v = f.Root(u), f.Root(v)
 		if u == v || atomic.CompareAndSwapInt32(&f[max(u, v)], max(u, v), min(u, v)) {
 			return
 		}
 	}
 }
 
-// flatten points every node at its root. Nothing else may be running.
-func (f forest) flatten() {
+// JoinAll merges the tree of u with those of the others. It is quickest when most
+// are in it already.
+func (f Forest) JoinAll(u int32, others []uint32) {
+	root := f.Root(u)
+	for _, v := range others {
+		if atomic.LoadInt32(&f[v]) != root {
+			f.Join(root, int32(v))
+			root = f.Root(root)
+		}
+	}
+}
+
+// Flatten points every node at its root. Nothing else may be running.
+func (f Forest) Flatten() {
 	for u, parent := range f {
 		f[u] = f[parent]
 	}
 }
 
 // commonRoot returns the most frequent root in a sample of a flat forest.
-func (f forest) commonRoot() int32 {
+func (f Forest) commonRoot() int32 {
 	counts := map[int32]int{}
 	best := int32(-1)
 	for u := 0; u < len(f); u += 1 + len(f)/512 {

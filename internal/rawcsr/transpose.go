@@ -89,8 +89,10 @@ func TransposeInto(t, m *Matrix, threads int) {
 
 // Symmetrize returns the union of the square matrix m and its transpose. Where
 // both hold an entry, the larger value is kept.
-func Symmetrize(m *Matrix, threads int) *Matrix {
-	t := Transpose(m, threads)
+func Symmetrize(m *Matrix, threads int) *Matrix { return Union(m, Transpose(m, threads), threads) }
+
+// Union merges two matrices of one shape as Symmetrize does.
+func Union(m, t *Matrix, threads int) *Matrix {
 	s := &Matrix{Cols: m.Cols, Offsets: make([]int64, m.Rows()+1)}
 	ForRows(m.Offsets, threads, func(lo, hi int) {
 		for u := lo; u < hi; u++ {
