@@ -21,73 +21,96 @@ type tally struct {
 	isolated int
 }
 
+// splits holds the components and what their spectra made of them.
+type splits struct {
+	component []int32
+	sizes     []int
+	largest   int
+	pieces    *graphops.Pieces
+	findings  []split.Finding
+	// parts labels the nodes of each component that was split.
+	parts [][]int32
+}
+
+func (j *job) newSplits(component []int32, sizes []int, largest int) *splits {
+	return &splits{
+		component: component, sizes: sizes, largest: largest, pieces: graphops.Subgraphs(j.g, component, len(sizes)),
+		findings: make([]split.Finding, len(sizes)), parts: make([][]int32, len(sizes)),
+	}
+}
+
+// splitComponent gives one component its spectral split.
+func (j *job) splitComponent(ctx context.Context, s *splits, c, threads int) error {
+	nodes := s.pieces.Nodes(c)
+	var p *piece
+	if j.site.inPlace(s, c) {
+		p = j.wholeGraph(func(i int) bool { return s.component[i] == int32(c) })
+	} else {
+		p = j.newPiece(s.pieces.Graph(c, threads), pick(j.side, nodes), threads)
+	}
+	if c == s.largest {
+		j.promote(p)
+	}
+	spectrum, err := j.analyze(ctx, p)
+	if err != nil {
+		return err
+	}
+	if s.findings[c] = spectrum.Finding; spectrum.Groups(spectrum.Rank) < 2 {
+		return nil
+	}
+	if s.parts[c], err = j.partition(ctx, p, spectrum, 0); err == nil && p.member != nil {
+		s.parts[c] = pick(s.parts[c], nodes)
+	}
+	return err
+}
+
 // spectral gives every component its own spectral split. Those that show only noise
 // keep one label, and are frozen.
 func (j *job) spectral(ctx context.Context) ([]int32, error) {
-	component, sizes := graphops.Components(j.g, j.opts.Threads)
-	largest := int32(slices.Index(sizes, slices.Max(sizes)))
-	pieces := graphops.Subgraphs(j.g, component, len(sizes))
-	findings, parts := make([]split.Finding, len(sizes)), make([][]int32, len(sizes))
-	worthSolving := j.splitFilter(component, len(sizes))
-
-	splitComponent := func(c, threads int) (err error) {
-		nodes := pieces.Nodes(c)
-		var p *piece
-		if 2*len(nodes) > j.g.Nodes() && len(nodes) > sharedAbove {
-			p = j.wholeGraph(func(i int) bool { return component[i] == int32(c) })
-		} else {
-			p = j.newPiece(pieces.Graph(c, threads), pick(j.side, nodes), threads)
-		}
-		if int32(c) == largest {
-			j.promote(p)
-		}
-		s, err := j.analyze(ctx, p)
-		if err != nil {
-			return err
-		}
-		if findings[c] = s.Finding; s.Groups(s.Rank) < 2 {
-			return nil
-		}
-		if parts[c], err = j.partition(ctx, p, s, 0); err == nil && p.member != nil {
-			parts[c] = pick(parts[c], nodes)
-		}
-		return err
-	}
+	component, sizes := j.site.components(j.g)
+	largest := slices.Index(sizes, slices.Max(sizes))
+	s, worthSolving := j.newSplits(component, sizes, largest), j.splitFilter(component, len(sizes))
 	var others []int
 	for c, size := range sizes {
-		if int32(c) != largest && size > 1 && worthSolving(c, size) {
+		if c != largest && size > 1 && worthSolving(c, size) {
 			others = append(others, c)
 		}
 	}
-	if err := splitComponent(int(largest), j.opts.Threads); err != nil {
+	if err := j.splitComponent(ctx, s, largest, j.opts.Threads); err != nil {
 		return nil, err
 	}
 	if len(others) > 0 {
 		j.clock.enter(stageEigen)
 	}
-	if err := j.eachPiece(ctx, pieces, others, splitComponent); err != nil {
+	if err := j.site.splitOthers(ctx, j, s, others); err != nil {
 		return nil, err
 	}
 
+	counts := make([]float64, len(sizes)) // of each component's parts
+	for c, parts := range s.parts {
+		counts[c] = float64(bound(parts))
+	}
+	j.site.Max(counts)
 	labels, next := component, int32(len(sizes))
-	j.tally = tally{main: findings[largest], mainNodes: sizes[largest]}
+	j.tally = tally{main: s.findings[largest], mainNodes: sizes[largest]}
 	for c, size := range sizes {
 		switch {
 		case size == 1:
 			j.tally.isolated++
-		case int32(c) != largest:
-			j.tally.others[findings[c]]++
+		case c != largest:
+			j.tally.others[s.findings[c]]++
 		}
-		if parts[c] != nil {
-			next = graft(labels, pieces.Nodes(c), parts[c], next)
+		if counts[c] > 0 {
+			graft(labels, s.pieces.Nodes(c), s.parts[c], next)
+			next += int32(counts[c])
 		} else if size > 1 {
-			j.freeze(pieces.Nodes(c))
+			j.freeze(s.pieces.Nodes(c))
 		}
 	}
 	if j.opts.Mode == Multipartite && j.side != nil {
 		bySide(labels, j.side)
 	}
-	labels, _ = bySize(labels)
+	labels, _ = j.site.bySize(labels)
 	return labels, nil
 }
 
@@ -124,13 +147,15 @@ func (j *job) splitFilter(component []int32, count int) func(c, size int) bool {
 	if count == 1 || j.opts.Mode == Multipartite {
 		return func(_, size int) bool { return size > 2 }
 	}
-	volume, lightest, total := make([]float64, count), 1.0, 0.0
-	for i, strength := range adjacency(j.g, j.opts.Threads).Strengths() {
+	volume := make([]float64, count+1) // and then the total
+	for i, strength := range j.site.adjacency(j.g, j.opts.Threads).Strengths() {
 		volume[component[i]] += strength
-		total += strength
+		volume[count] += strength
 	}
-	if len(j.g.Values) > 0 {
-		lightest = slices.Min(j.g.Values)
+	j.site.Sum(volume)
+	total, lightest := volume[count], 1.0
+	if least, most := j.weightRange(j.g); least <= most {
+		lightest = least
 	}
 	return func(c, size int) bool { return size > 3 && j.opts.Resolution*volume[c]/total*volume[c]/4 > lightest }
 }

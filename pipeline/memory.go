@@ -32,12 +32,14 @@ func (j *job) budget(input *sparsemat.Graph) error {
 		held += graphBytes(input)
 	}
 	pairs := min(max(j.opts.Extremal, j.opts.Rank), n)
-	work := max(krylov.LeastSketchBytes(adjacency(j.g, 1), pairs), lowrank.Bytes(n)+4*int64(pairs)*int64(n))
+	work := max(krylov.LeastSketchBytes(j.site.adjacency(j.g, 1), pairs), lowrank.Bytes(n)+4*int64(pairs)*int64(n))
 	if j.opts.Refine == RefineFull {
 		work = max(work, refinePerNode*int64(n)+refinePerEntry*int64(len(j.g.Columns)))
 	}
-	j.spare = j.opts.MaxMemory - held
-	if work > j.spare {
+	// Every rank plans for the one that is worst off.
+	worst := []float64{float64(held - j.opts.MaxMemory), float64(work)}
+	j.site.Max(worst)
+	if j.spare, work = -int64(worst[0]), int64(worst[1]); work > j.spare {
 		return j.explainMemory(&krylov.MemoryError{Need: work})
 	}
 	return nil

@@ -16,7 +16,7 @@ func (j *job) overlap(ctx context.Context, _ []int32) error {
 	j.clock.enter(stageAssign)
 	res := j.res
 	res.Options.OverlapThreshold = cmp.Or(j.opts.OverlapThreshold, overlap.DefaultThreshold)
-	found, err := overlap.Find(ctx, adjacency(j.g, j.opts.Threads), res.Community, overlap.Options{
+	found, err := overlap.Find(ctx, j.site.adjacency(j.g, j.opts.Threads), res.Community, overlap.Options{
 		Communities: res.Communities, SameParty: j.opts.Mode == Multipartite, Bipartite: j.side != nil,
 		Threshold: res.Options.OverlapThreshold,
 	})

@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"github.com/ssbig/ssbig/internal/krylov"
-	"github.com/ssbig/ssbig/internal/metrics"
 	"github.com/ssbig/ssbig/internal/refine"
 	"github.com/ssbig/ssbig/internal/split"
 	"github.com/ssbig/ssbig/lanczos"
@@ -62,13 +61,13 @@ func (j *job) forgetCheckpoint() error {
 	if j.opts.Checkpoint == "" {
 		return nil
 	}
-	return krylov.Forget(j.opts.Checkpoint, 0)
+	return krylov.Forget(j.opts.Checkpoint, j.site.Rank())
 }
 
 // analyze computes a piece's spectrum and cuts it.
 func (j *job) analyze(ctx context.Context, p *piece) (*split.Spectrum, error) {
 	p.clock.enter(stageEigen)
-	s, err := split.Analyze(ctx, split.Piece{Graph: adjacency(p.g, p.threads), Member: p.member, Side: p.side}, p.opts)
+	s, err := split.Analyze(ctx, split.Piece{Graph: j.site.adjacency(p.g, p.threads), Member: p.member, Side: p.side}, p.opts)
 	if err != nil {
 		return nil, j.explainMemory(err)
 	}
@@ -137,7 +136,7 @@ func (j *job) partition(ctx context.Context, p *piece, s *split.Spectrum, commun
 // merit scores a partition by its modularity or, for same-party communities, which
 // lack inner links, by how far below 0 that lies.
 func (j *job) merit(g *sparsemat.Graph, labels []int32) float64 {
-	q := metrics.Modularity(g, labels, j.opts.Resolution, j.opts.Threads)
+	q := j.site.modularity(g, labels, j.opts.Resolution)
 	if j.opts.Mode == Multipartite {
 		return -q
 	}

@@ -3,9 +3,11 @@ package pipeline
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/ssbig/ssbig/internal/comm"
+	"github.com/ssbig/ssbig/internal/dist"
 	"github.com/ssbig/ssbig/internal/graphops"
 	"github.com/ssbig/ssbig/internal/linop"
 	"github.com/ssbig/ssbig/sparsemat"
@@ -18,16 +20,16 @@ func (j *job) prepare(input *sparsemat.Graph) (err error) {
 	if len(g.Offsets) == 0 {
 		g.Offsets = []int64{0}
 	}
-	if err := adjacency(g, threads).Check(); err != nil {
+	if err := j.site.adjacency(g, threads).Check(); err != nil {
 		return err
 	}
 	if j.opts.Unweighted {
 		g.Values = nil
 	}
-	if g, err = tameWeights(g); err != nil {
+	if g, err = j.tameWeights(g); err != nil {
 		return err
 	}
-	g, loops := graphops.WithoutLoops(g, threads)
+	g, loops := j.site.withoutLoops(g)
 	if loops > 0 {
 		j.notice("%s left out", plural(loops, "self-loop is", "self-loops are"))
 	}
@@ -37,12 +39,12 @@ func (j *job) prepare(input *sparsemat.Graph) (err error) {
 			return err
 		}
 	case g.Directed:
-		g = g.Undirected(threads)
+		g = j.site.undirected(g)
 		j.notice("the graph is directed and was made symmetric; --directed keeps the direction")
 	}
-	j.g = g
-	if len(g.Columns) > 0 || g.Left > 0 {
-		j.side = graphops.TwoColor(g)
+	j.g, j.nodes, j.entries = g, dist.Total(j.site, g.Nodes()), dist.Total(j.site, len(g.Columns))
+	if j.entries > 0 || g.Left > 0 {
+		j.side = j.site.twoColor(g)
 	}
 	if j.opts.Mode == Multipartite && j.opts.Level != Coarse {
 		if j.side == nil && len(g.Columns) > 0 {
@@ -62,16 +64,13 @@ func adjacency(g *sparsemat.Graph, threads int) *linop.Matrix {
 // tameWeights refuses negative weights, drops edges of weight 0, and scales weights
 // whose squares would leave the range of a float. Communities do not depend on that
 // scale.
-func tameWeights(g *sparsemat.Graph) (*sparsemat.Graph, error) {
-	if len(g.Values) == 0 {
+func (j *job) tameWeights(g *sparsemat.Graph) (*sparsemat.Graph, error) {
+	least, most := j.weightRange(g)
+	if least > most {
 		return g, nil
 	}
-	least, most := slices.Min(g.Values), slices.Max(g.Values)
 	if least < 0 {
-		k := slices.IndexFunc(g.Values, func(w float64) bool { return w < 0 })
-		row, _ := slices.BinarySearch(g.Offsets, int64(k)+1)
-		return nil, fmt.Errorf("the edge from %q to %q has the negative weight %g; communities need weights of 0 or more, or --unweighted",
-			g.Names.At(row-1), g.Names.At(int(g.Columns[k])), g.Values[k])
+		return nil, j.site.agree(j.negativeWeight(g))
 	}
 	// Beside the largest weight, one this much smaller counts as 0.
 	const negligible = 1e-100
@@ -94,4 +93,26 @@ func tameWeights(g *sparsemat.Graph) (*sparsemat.Graph, error) {
 		out.Offsets[i+1] = int64(len(out.Columns))
 	}
 	return out, nil
+}
+
+// weightRange returns the least and the largest weight, or +Inf and -Inf if the graph
+// has none.
+func (j *job) weightRange(g *sparsemat.Graph) (least, most float64) {
+	ends := []float64{math.Inf(-1), math.Inf(-1)}
+	if len(g.Values) > 0 {
+		ends[0], ends[1] = -slices.Min(g.Values), slices.Max(g.Values)
+	}
+	j.site.Max(ends)
+	return -ends[0], ends[1]
+}
+
+// negativeWeight reports the first negative weight in g's rows, if any.
+func (j *job) negativeWeight(g *sparsemat.Graph) error {
+	k := slices.IndexFunc(g.Values, func(w float64) bool { return w < 0 })
+	if k < 0 {
+		return nil
+	}
+	row, _ := slices.BinarySearch(g.Offsets, int64(k)+1)
+	return fmt.Errorf("the edge from %q to %q has the negative weight %g; communities need weights of 0 or more, or --unweighted",
+		j.site.name(g, row-1), j.site.name(g, int(g.Columns[k])), g.Values[k])
 }

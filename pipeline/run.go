@@ -15,7 +15,6 @@ package pipeline
 import (
 	"context"
 
-	"github.com/ssbig/ssbig/internal/metrics"
 	"github.com/ssbig/ssbig/internal/refine"
 	"github.com/ssbig/ssbig/sparsemat"
 )
@@ -28,6 +27,9 @@ func Run(ctx context.Context, g *sparsemat.Graph, opts Options) (*Result, error)
 		return nil, err
 	}
 	j := &job{opts: opts, res: &Result{Options: opts}, clock: clock{ctx: ctx, progress: opts.Progress}}
+	if j.site, err = siteOf(ctx, opts); err != nil {
+		return nil, err
+	}
 	defer j.clock.stop()
 	j.clock.enter(stageEigen)
 	if err := j.prepare(g); err != nil {
@@ -52,8 +54,11 @@ type job struct {
 	opts  Options
 	res   *Result
 	clock clock
-	// g is the graph as it is analysed: undirected and without self-loops.
-	g *sparsemat.Graph
+	site  site
+	// g is the graph as it is analysed: undirected and without self-loops. Over
+	// ranks it is a part of one with so many nodes and entries.
+	g              *sparsemat.Graph
+	nodes, entries int
 	// side is each node's side if g is bipartite.
 	side []uint8
 	// mixedSides says that same-party communities could not keep to one side.
@@ -69,7 +74,7 @@ type job struct {
 // communities returns the coarse level.
 func (j *job) communities(ctx context.Context) ([]int32, error) {
 	switch {
-	case j.g.Nodes() == 0:
+	case j.nodes == 0:
 		return nil, nil
 	case j.opts.Method == Paper:
 		return j.paper(ctx)
@@ -100,13 +105,9 @@ func (j *job) improve(ctx context.Context, g *sparsemat.Graph, labels []int32, o
 	case j.opts.Mode == Multipartite:
 		return refine.Roles(ctx, g, labels, opts)
 	case j.opts.Refine == RefineFull:
-		return refine.Full(ctx, g, labels, opts)
+		return j.site.full(ctx, g, labels, opts)
 	}
-	labels, err := refine.Moves(ctx, g, labels, opts)
-	if err != nil || opts.KeepCount {
-		return labels, err
-	}
-	return refine.Connect(ctx, g, labels, opts)
+	return j.site.moves(ctx, g, labels, opts)
 }
 
 func (j *job) refineOptions() refine.Options {
@@ -121,13 +122,13 @@ func (j *job) refineOptions() refine.Options {
 }
 
 func (j *job) modularity(labels []int32) float64 {
-	return metrics.Modularity(j.g, labels, 1, j.opts.Threads)
+	return j.site.modularity(j.g, labels, 1)
 }
 
 // finish numbers the communities and measures them.
 func (j *job) finish(ctx context.Context, labels []int32) error {
 	res := j.res
-	res.Community, res.Communities = bySize(labels)
+	res.Community, res.Communities = j.site.bySize(labels)
 	res.Modularity = j.modularity(res.Community)
 	if res.Bipartite = j.side != nil; res.Bipartite {
 		res.BarberModularity = j.barber(res.Community, 1)
@@ -145,9 +146,5 @@ func (j *job) finish(ctx context.Context, labels []int32) error {
 }
 
 func (j *job) barber(labels []int32, resolution float64) float64 {
-	right := make([]bool, len(j.side))
-	for i, side := range j.side {
-		right[i] = side == 1
-	}
-	return metrics.Barber(j.g, labels, right, resolution, j.opts.Threads)
+	return j.site.barber(j.g, labels, j.side, resolution)
 }

@@ -25,7 +25,7 @@ func (j *job) verdict() {
 		return
 	}
 	subject, kind := "the graph", "community structure"
-	if t.mainNodes < j.g.Nodes() {
+	if t.mainNodes < j.nodes {
 		subject = fmt.Sprintf("the largest component (%s)", plural(t.mainNodes, "node", "nodes"))
 	}
 	if j.opts.Mode == Multipartite {
@@ -33,7 +33,7 @@ func (j *job) verdict() {
 	}
 	forced := j.opts.Communities > 0 || j.opts.Rank != RankGap
 	switch {
-	case len(j.g.Columns) == 0:
+	case j.entries == 0:
 		res.Verdict = "No structure: the graph has no edges."
 		return
 	case t.main == split.Structure:
