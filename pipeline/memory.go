@@ -37,7 +37,7 @@ func (j *job) budget(input *sparsemat.Graph) error {
 		work = max(work, refinePerNode*int64(n)+refinePerEntry*int64(len(j.g.Columns)))
 	}
 	// Every rank plans for the one that is worst off.
-	worst := []float64{float64(held - j.opts.MaxMemory), float64(work)}
+	worst := []float64{float64(held - min(j.opts.MaxMemory, 1<<53)), float64(work)}
 	j.site.Max(worst)
 	if j.spare, work = -int64(worst[0]), int64(worst[1]); work > j.spare {
 		return j.explainMemory(&krylov.MemoryError{Need: work})

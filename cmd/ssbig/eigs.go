@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bufio"
 	"context"
 	"errors"
 	"fmt"
@@ -9,6 +10,7 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
+	"github.com/ssbig/ssbig/internal/dist"
 	"github.com/ssbig/ssbig/internal/graphops"
 	"github.com/ssbig/ssbig/internal/krylov"
 	"github.com/ssbig/ssbig/lanczos"
@@ -85,6 +87,7 @@ If some pairs do not converge, it writes those that did and exits with status 3.
 	summaryFlag(cmd, &f.summary)
 	checkpointFlag(cmd, &f.solve.Checkpoint)
 	a.memoryFlag(cmd)
+	a.mpiFlag(cmd)
 	readFlags(cmd, &f.read)
 	flags.Lookup("directed").Usage = "use [0 A; Aᵀ 0], whose eigenvalues are ± the singular values of A"
 	return cmd
@@ -94,6 +97,9 @@ func (a *app) eigs(ctx context.Context, source string, f eigsFlags) error {
 	format := tableFormat("").or(f.output)
 	if format == graphMLTable {
 		return usagef("eigs writes .tsv, .csv or .json, not %s", f.output)
+	}
+	if err := a.ranks.refuse(dist.Asked{Directed: f.read.Directed}); err != nil {
+		return err
 	}
 	out, err := a.create(ctx, f.output)
 	if err != nil {
@@ -107,7 +113,7 @@ func (a *app) eigs(ctx context.Context, source string, f eigsFlags) error {
 	if err != nil {
 		return err
 	}
-	if err := checkFolder(f.solve.Checkpoint); err != nil {
+	if err := a.ranks.agree(checkFolder(f.solve.Checkpoint)); err != nil {
 		return err
 	}
 
@@ -115,16 +121,15 @@ func (a *app) eigs(ctx context.Context, source string, f eigsFlags) error {
 	if err != nil {
 		return err
 	}
-	nodes := g.Nodes()
+	var nodes, rows int
 	var edges int64
-	var rows int
 	var res *lanczos.Result
 	unsolved := a.stage(ctx, "eigen", func(ctx context.Context) (err error) {
-		edges = countEdges(g, a.threads)
+		nodes, edges = a.size(g)
 		if g, err = a.symmetric(g, f.read.Directed); err != nil {
 			return err
 		}
-		rows = g.Nodes()
+		rows = max(nodes, g.Nodes())
 		res, err = a.solve(ctx, g, f)
 		return err
 	})
@@ -143,7 +148,8 @@ func (a *app) eigs(ctx context.Context, source string, f eigsFlags) error {
 		}
 		t.close()
 		if vectorsOut != nil {
-			writeNPY(vectorsOut.Writer, rows, len(res.Values), res.Vectors)
+			writeNPYHeader(vectorsOut.Writer, rows, len(res.Values))
+			a.ranks.inTurn(vectorsOut, func(w *bufio.Writer, _ stretch) { writeFloats(w, res.Vectors) })
 		}
 		return nil
 	})
@@ -168,11 +174,26 @@ func (a *app) symmetric(g *sparsemat.Graph, directed bool) (*sparsemat.Graph, er
 	if directed {
 		return graphops.BipartiteForm(g, a.threads)
 	}
-	u := g.Undirected(a.threads)
-	if g.Directed && (len(u.Columns) != len(g.Columns) || !slices.Equal(u.Values, g.Values)) {
+	var u *sparsemat.Graph
+	var lopsided bool
+	if r := a.ranks; r != nil {
+		r.shard = r.shard.Undirected()
+		u, lopsided = r.shard.Graph, r.lopsided
+	} else {
+		u = g.Undirected(a.threads)
+		lopsided = g.Directed && (len(u.Columns) != len(g.Columns) || !slices.Equal(u.Values, g.Values))
+	}
+	if lopsided {
 		a.log.notice("the matrix is not symmetric, so each pair of opposite entries was set to the larger one present; --directed gives its singular values instead")
 	}
 	return u, nil
+}
+
+func (a *app) operator(g *sparsemat.Graph, kind pipeline.Matrix) (sparsemat.Operator, error) {
+	if a.ranks != nil {
+		return a.ranks.operator(kind)
+	}
+	return operators[kind](g)
 }
 
 func (a *app) solve(ctx context.Context, g *sparsemat.Graph, f eigsFlags) (*lanczos.Result, error) {
@@ -186,7 +207,7 @@ func (a *app) solve(ctx context.Context, g *sparsemat.Graph, f eigsFlags) (*lanc
 	if limit > 0 {
 		opts.MaxMemory = max(limit-held, 1)
 	}
-	op, err := operators[f.matrix](g)
+	op, err := a.operator(g, f.matrix)
 	if err != nil {
 		return nil, err
 	}

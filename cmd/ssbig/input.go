@@ -46,7 +46,7 @@ func (a *app) load(ctx context.Context, source string, opts graphio.Options) (*s
 		return nil, usageError{err}
 	}
 	opts.Threads = a.threads
-	if source == "-" && isTerminal(a.stdin) {
+	if source == "-" && isTerminal(a.stdin) && a.ranks == nil {
 		a.log.printf("reading a graph from the terminal; end it with Ctrl-D")
 	} else {
 		// Only a slow load is announced, so that a refusal is all that a log holds.
@@ -55,6 +55,10 @@ func (a *app) load(ctx context.Context, source string, opts graphio.Options) (*s
 	}
 	var read *graphio.Result
 	err := a.stage(ctx, "load", func(ctx context.Context) (err error) {
+		if a.ranks != nil {
+			read, err = a.ranks.load(ctx, source, opts, a.threads)
+			return err
+		}
 		// A read from a pipe can block for good, and Ctrl-C must still work.
 		read, err = abandonable(ctx, func() (*graphio.Result, error) { return a.read(ctx, source, opts) })
 		if err == nil && len(read.Graph.Columns) > 1<<20 {

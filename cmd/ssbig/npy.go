@@ -8,9 +8,9 @@ import (
 	"slices"
 )
 
-// writeNPY writes a row-major matrix in version 1.0 of NumPy's array format.
+// writeNPYHeader starts a row-major matrix in version 1.0 of NumPy's array format.
 // Write errors stay in w.
-func writeNPY(w *bufio.Writer, rows, columns int, values []float64) {
+func writeNPYHeader(w *bufio.Writer, rows, columns int) {
 	const (
 		magic      = "\x93NUMPY\x01\x00"
 		headerSize = 128 - len(magic) - 2 // the data starts at a multiple of 64
@@ -18,6 +18,10 @@ func writeNPY(w *bufio.Writer, rows, columns int, values []float64) {
 	header := fmt.Sprintf("{'descr': '<f8', 'fortran_order': False, 'shape': (%d, %d), }", rows, columns)
 	buf := binary.LittleEndian.AppendUint16([]byte(magic), uint16(headerSize))
 	_, _ = w.Write(fmt.Appendf(buf, "%-*s\n", headerSize-1, header))
+}
+
+func writeFloats(w *bufio.Writer, values []float64) {
+	var buf []byte
 	for chunk := range slices.Chunk(values, w.Size()/4) { // large enough to pass w's buffer by
 		buf = buf[:0]
 		for _, x := range chunk {

@@ -41,7 +41,11 @@ func (a *app) protect(paths ...string) { a.inputs = append(a.inputs, paths...) }
 // "-" is standard output. Call it before the work, to find a bad path early.
 func (a *app) create(ctx context.Context, path string) (*output, error) {
 	_, compression := splitName(path)
-	return a.open(ctx, path, compression)
+	if !a.ranks.leads() {
+		return &output{Writer: bufio.NewWriter(io.Discard)}, a.ranks.agree(nil)
+	}
+	out, err := a.open(ctx, path, compression)
+	return out, a.ranks.agree(err)
 }
 
 // createRaw is create for a writer that does its own compression.

@@ -35,6 +35,8 @@ type app struct {
 	threads   int
 	maxMemory byteSize
 	profiles  profiles
+	mpi       bool
+	ranks     *ranks // nil without --mpi
 
 	running bool      // the command line was accepted
 	inputs  []string  // files that no output may replace
@@ -102,6 +104,9 @@ func (a *app) adopt(cmd *cobra.Command) {
 	}
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		a.running = true
+		if err := a.join(cmd.Context()); err != nil {
+			return err
+		}
 		a.protect(inputsAmong(cmd, args)...)
 		defer a.applyLimits()()
 		defer a.discardOutputs()
@@ -115,7 +120,7 @@ func (a *app) adopt(cmd *cobra.Command) {
 		if stopErr := stopProfiles(); err == nil {
 			err = stopErr
 		}
-		return err
+		return a.ranks.agree(err)
 	}
 }
 
@@ -129,7 +134,9 @@ func inputsAmong(cmd *cobra.Command, args []string) []string {
 }
 
 // memoryLimit returns the bytes that the work may use, or 0 if that is unknown.
-func (a *app) memoryLimit() int64 { return sysmem.Tighter(int64(a.maxMemory), sysmem.Limit()) }
+func (a *app) memoryLimit() int64 {
+	return sysmem.Tighter(int64(a.maxMemory), a.ranks.portion(sysmem.Limit()))
+}
 
 // applyLimits tells the Go runtime of the limits on threads and memory, and
 // returns a function that lifts them.
@@ -166,7 +173,7 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 	root.SetErr(stderr)
 	cmd, err := root.ExecuteContextC(ctx)
 	if err == nil {
-		return 0
+		return a.ranks.leave(0)
 	}
 	status, message := exitFailure, err.Error()
 	if _, stalled := errors.AsType[*lanczos.NotConvergedError](err); stalled {
@@ -174,14 +181,18 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 	} else if _, misused := errors.AsType[usageError](err); misused || !a.running {
 		status = exitUsage
 		message = fmt.Sprintf("%s (see '%s --help')", strings.Join(strings.Fields(message), " "), cmd.CommandPath())
-	} else if ctx.Err() != nil {
+	} else if _, saved := errors.AsType[interruption](err); saved {
 		status = exitInterrupted
-		if errors.Is(err, ctx.Err()) || errors.Is(err, context.Cause(ctx)) {
+	} else if ctx.Err() != nil || errors.Is(err, context.Canceled) {
+		status = exitInterrupted
+		if errors.Is(err, context.Canceled) || errors.Is(err, ctx.Err()) || errors.Is(err, context.Cause(ctx)) {
 			message = "interrupted"
 		}
 	}
-	a.log.fail(message)
-	return status
+	if a.ranks.leads() {
+		a.log.fail(message)
+	}
+	return a.ranks.leave(status)
 }
 
 // version is set by the linker in a release.

@@ -1,12 +1,14 @@
 package main
 
 import (
+	"bufio"
 	"context"
 	"errors"
 	"fmt"
 
 	"github.com/spf13/cobra"
 
+	"github.com/ssbig/ssbig/internal/dist"
 	"github.com/ssbig/ssbig/lanczos"
 	"github.com/ssbig/ssbig/pipeline"
 )
@@ -39,6 +41,7 @@ same bytes for any number of threads.`,
 	reportFlag(cmd, &f.report)
 	checkpointFlag(cmd, &f.checkpoint)
 	a.memoryFlag(cmd)
+	a.mpiFlag(cmd)
 	f.register(cmd)
 	return cmd
 }
@@ -46,6 +49,12 @@ same bytes for any number of threads.`,
 func (a *app) run(ctx context.Context, source string, f runFlags) error {
 	opts, err := f.pipelineOptions()
 	if err != nil {
+		return err
+	}
+	if err := a.ranks.refuse(dist.Asked{
+		Paper: opts.Method == pipeline.Paper, Communities: opts.Communities > 0, Multipartite: opts.Mode == pipeline.Multipartite,
+		Directed: opts.Directed, Levels: opts.Level != pipeline.Coarse, GraphML: f.to.or(f.output) == graphMLTable, Report: f.report != "",
+	}); err != nil {
 		return err
 	}
 	opts.Threads, opts.MaxMemory, opts.Checkpoint, opts.Progress = a.threads, a.memoryLimit(), f.checkpoint, a.showEvent
@@ -61,7 +70,7 @@ func (a *app) run(ctx context.Context, source string, f runFlags) error {
 	if err != nil {
 		return err
 	}
-	if err := checkFolder(f.checkpoint); err != nil {
+	if err := a.ranks.agree(checkFolder(f.checkpoint)); err != nil {
 		return err
 	}
 
@@ -69,8 +78,8 @@ func (a *app) run(ctx context.Context, source string, f runFlags) error {
 	if err != nil {
 		return err
 	}
-	nodes, edges := g.Nodes(), countEdges(g, a.threads)
-	res, err := pipeline.Run(ctx, g, opts)
+	nodes, edges := a.size(g)
+	res, err := pipeline.Run(a.ranks.context(ctx), g, opts)
 	if stall, ok := errors.AsType[*lanczos.NotConvergedError](err); ok && summaryOut != nil {
 		out.apart = true // there is no table to write
 		if reportOut != nil {
@@ -92,11 +101,11 @@ func (a *app) run(ctx context.Context, source string, f runFlags) error {
 
 	err = a.stage(ctx, "write", func(context.Context) error {
 		if format := f.to.or(f.output); format != graphMLTable {
-			writeCommunities(out.Writer, format, g, res)
+			a.ranks.inTurn(out, func(w *bufio.Writer, s stretch) { writeCommunities(w, format, g, res, s) })
 		} else if err := a.writeGraphML(out, g, res); err != nil {
 			return err
 		}
-		return out.finish()
+		return a.ranks.agree(out.finish())
 	})
 	if err != nil {
 		return err

@@ -18,7 +18,7 @@ func (a *app) writeGraphML(w io.Writer, g *sparsemat.Graph, res *pipeline.Result
 	}
 	opts := graphio.WriteOptions{Threads: a.threads, Notice: func(text string) { a.log.notice(text) }}
 	add := func(attribute graphio.Attribute) { opts.Attributes = append(opts.Attributes, attribute) }
-	n, memberships := g.Nodes(), membershipsOf(res)
+	n, memberships := g.Nodes(), membershipsOf(res, 0)
 	for role, suffix := range suffixes {
 		first := role * n
 		add(graphio.Attribute{Name: "community" + suffix, Ints: res.Community[first : first+n]})

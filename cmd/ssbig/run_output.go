@@ -11,7 +11,7 @@ import (
 // roles names the two copies of a node in a directed result.
 var roles = [][]byte{[]byte("out"), []byte("in")}
 
-func writeCommunities(w *bufio.Writer, format tableFormat, g *sparsemat.Graph, res *pipeline.Result) {
+func writeCommunities(w *bufio.Writer, format tableFormat, g *sparsemat.Graph, res *pipeline.Result, s stretch) {
 	overlap, directed := res.Options.Overlap, res.Options.Directed
 	columns := []string{"node", "community"}
 	if overlap {
@@ -25,7 +25,10 @@ func writeCommunities(w *bufio.Writer, format tableFormat, g *sparsemat.Graph, r
 	}
 
 	t := newTable(w, format, columns...)
-	n, memberships := g.Nodes(), membershipsOf(res)
+	if s.follows {
+		t.resume(s.first > 0)
+	}
+	n, memberships := g.Nodes(), membershipsOf(res, s.first)
 	var name []byte
 	for node := range n {
 		name = g.Names.Append(name[:0], node)
@@ -45,20 +48,22 @@ func writeCommunities(w *bufio.Writer, format tableFormat, g *sparsemat.Graph, r
 			}
 		}
 	}
-	t.close()
+	if t.flush(); !s.continues {
+		t.close()
+	}
 }
 
 func levelName(level int) string { return "level_" + strconv.Itoa(level) }
 
 // membershipsOf returns a function that lists the rows of index i, valid until
 // its next call. No node goes without a row: one that has no membership gets its
-// community, at strength 0.
-func membershipsOf(res *pipeline.Result) func(i int) []pipeline.Membership {
+// community, at strength 0. first is the node that index 0 stands for.
+func membershipsOf(res *pipeline.Result, first int) func(i int) []pipeline.Membership {
 	var starts []int
 	if res.Options.Overlap {
 		starts = make([]int, len(res.Community)+1)
 		for _, m := range res.Memberships {
-			starts[m.Node+1]++
+			starts[int(m.Node)-first+1]++
 		}
 		for i := range res.Community {
 			starts[i+1] += starts[i]

@@ -27,7 +27,7 @@ func TestEveryColumnAtOnce(t *testing.T) {
 	}
 	var text strings.Builder
 	w := bufio.NewWriter(&text)
-	writeCommunities(w, csvTable, g, res)
+	writeCommunities(w, csvTable, g, res, stretch{})
 	must(t, w.Flush())
 	const want = `node,community,strength,role,level_0,level_1
 a,0,0.7,out,0,0
@@ -53,7 +53,7 @@ func BenchmarkWriteMillionRows(b *testing.B) {
 	for _, format := range []tableFormat{tsvTable, csvTable, jsonTable} {
 		b.Run(string(format), func(b *testing.B) {
 			for b.Loop() {
-				writeCommunities(bufio.NewWriter(io.Discard), format, g, res)
+				writeCommunities(bufio.NewWriter(io.Discard), format, g, res, stretch{})
 			}
 		})
 	}

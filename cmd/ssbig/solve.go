@@ -64,8 +64,15 @@ func (a *app) showConvergence(converged, wanted int, residual float64) {
 
 // solveError names the graph, and says how to go on after an interruption.
 func solveError(ctx context.Context, source, checkpoint string, err error) error {
-	if stopped := ctx.Err() != nil && (errors.Is(err, ctx.Err()) || errors.Is(err, context.Cause(ctx))); stopped && checkpoint != "" {
-		return fmt.Errorf("interrupted; the same command resumes from %s", checkpoint)
+	if stopped := errors.Is(err, context.Canceled) || ctx.Err() != nil && (errors.Is(err, ctx.Err()) || errors.Is(err, context.Cause(ctx))); stopped && checkpoint != "" {
+		return interruption{checkpoint}
 	}
 	return fmt.Errorf("%s: %w", inputName(source), err)
+}
+
+// interruption is a stop, perhaps by a signal to another rank, that left a checkpoint.
+type interruption struct{ checkpoint string }
+
+func (i interruption) Error() string {
+	return "interrupted; the same command resumes from " + i.checkpoint
 }

@@ -22,6 +22,7 @@ type summary struct {
 	Seconds        map[string]float64 `json:"seconds"`
 	PeakRSS        int64              `json:"peak_rss_bytes"`
 	PeakRSSByStage map[string]int64   `json:"peak_rss_bytes_by_stage"`
+	MPI            *mpiSummary        `json:"mpi,omitempty"`
 }
 
 // cost is the time that a stage took, and the process's peak memory at its end.
@@ -53,6 +54,7 @@ func (a *app) summarize(nodes int, edges int64, always ...string) summary {
 		s.PeakRSSByStage[c.stage] = c.peakRSS
 		s.PeakRSS = max(s.PeakRSS, c.peakRSS)
 	}
+	a.ranks.summarize(&s, a.costs)
 	return s
 }
 
@@ -65,7 +67,7 @@ func (s summary) size() string {
 func (s summary) expense() string {
 	text := humanize.FtoaWithDigits(s.Seconds["total"], 3) + " s"
 	if s.PeakRSS > 0 {
-		text += ", peak memory " + humanize.Bytes(uint64(s.PeakRSS))
+		text += ", peak memory " + humanize.Bytes(uint64(s.PeakRSS)) + s.MPI.expense()
 	}
 	return text
 }

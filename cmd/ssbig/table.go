@@ -68,6 +68,14 @@ func newTable(w *bufio.Writer, format tableFormat, columns ...string) *table {
 	return t
 }
 
+// resume makes a new table go on from one that another process began, and in which
+// there may be rows.
+func (t *table) resume(hasRows bool) {
+	if t.buf, t.rows = t.buf[:0], 0; hasRows {
+		t.rows = 1
+	}
+}
+
 func (t *table) text(s []byte) { t.end(t.quote(t.begin(), s)) }
 
 func (t *table) integer(n int) { t.end(strconv.AppendInt(t.begin(), int64(n), 10)) }

@@ -4,7 +4,7 @@ import "fmt"
 
 // Asked lists the options in use that work only in a single process.
 type Asked struct {
-	Paper, Communities, Multipartite, Directed, Levels, GraphML bool
+	Paper, Communities, Multipartite, Directed, Levels, GraphML, Report bool
 }
 
 // Refuse returns an error that names the first such option, if there is one. It is
@@ -15,7 +15,7 @@ func Refuse(a Asked) error {
 		name  string
 	}{
 		{a.Paper, "--method paper"}, {a.Communities, "--communities"}, {a.Multipartite, "--mode multipartite"},
-		{a.Directed, "--directed"}, {a.Levels, "--level fine or all"}, {a.GraphML, "GraphML output"},
+		{a.Directed, "--directed"}, {a.Levels, "--level fine or all"}, {a.GraphML, "GraphML output"}, {a.Report, "--report"},
 	} {
 		if option.asked {
 			return fmt.Errorf("%s cannot be used with --mpi", option.name)

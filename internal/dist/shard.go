@@ -20,6 +20,8 @@ type Shard struct {
 	Graph *sparsemat.Graph
 	// name returns the name of any node.
 	name func(node int) string
+	// symmetric says that a directed graph has both arcs of every edge.
+	symmetric bool
 }
 
 // newShard takes rows whose columns number all the nodes.
@@ -47,7 +49,19 @@ func (s *Shard) World() *World { return s.world }
 
 // With returns the shard of g, which is s.Graph with other weights or fewer edges.
 // It is not collective.
-func (s *Shard) With(g *sparsemat.Graph) *Shard { return &Shard{halo: s.halo, Graph: g, name: s.name} }
+func (s *Shard) With(g *sparsemat.Graph) *Shard {
+	other := *s
+	other.Graph = g
+	return &other
+}
+
+// AsDirected returns an undirected graph as one of opposite arcs, which Undirected
+// turns back at no cost. It is not collective.
+func (s *Shard) AsDirected() *Shard {
+	d := s.With(new(*s.Graph))
+	d.Graph.Directed, d.symmetric = true, true
+	return d
+}
 
 // Name returns the name of the node in a slot, which may mean reading it from the
 // file. It is not collective.
@@ -104,6 +118,11 @@ func (s *Shard) Undirected() *Shard {
 	g := s.Graph
 	if !g.Directed {
 		return s
+	}
+	if s.symmetric {
+		u := s.With(new(*g))
+		u.Graph.Directed = false
+		return u
 	}
 	out, weighted := rawcsr.Matrix(g.CSR), s.weighted()
 	in := rawcsr.Transpose(&out, s.Threads)
