@@ -15,7 +15,13 @@ func (s *solver) mergeTo(l *level, p partition, target int) partition {
 	found := s.attempts(l, min(s.starts(l), 8), func(s *solver, try int) partition {
 		// Greed is short-sighted, so further tries blur the gains.
 		merged := s.converge(groups, s.agglomerate(groups, target, float64(min(try, 1))))
-		return s.polish(l, s.improve(l, merged.project(p)))
+		merged = s.improve(l, merged.project(p))
+		if s.treeLike(l) {
+			if coarse, parts := s.collapseSolid(l, s.connect(l, merged)); coarse != nil {
+				return s.improve(l, s.polish(coarse, s.improve(coarse, merged.lift(parts))).project(parts))
+			}
+		}
+		return s.polish(l, merged)
 	})
 	return found[0]
 }

@@ -11,15 +11,25 @@ import (
 // likely to trap a search than to guide it.
 const leastGuide = 0.3
 
+// treeCaution is the caution for a whole graph that is treeLike.
+const treeCaution = 4
+
 // smallGraph is the number of entries up to which a graph gets several starts.
 const smallGraph = 1 << 19
 
 // full returns connected communities that are at least as good as start.
 func (s *solver) full(l *level, start partition) partition {
-	if start.count > l.nodes()/2 || l.entries <= smallGraph || !s.treeLike(l) {
-		return s.connect(l, s.search(l, start))
+	if !s.treeLike(l) {
+		return s.connect(l, s.search(l, start, (*solver).polish))
 	}
-	p := s.searchAroundSolid(l, start.clone())
+	p, done := start, false
+	if start.count <= l.nodes()/2 {
+		p, done = s.searchAroundSolid(l, s.improve(l, start.clone()))
+	}
+	if !done {
+		s.caution = treeCaution
+		p = s.connect(l, s.search(l, p, (*solver).polishAroundSolid))
+	}
 	// Simultaneous moves can lose what each alone would gain.
 	if s.quality(l, p) < s.quality(l, start) {
 		return s.connect(l, start)
@@ -27,26 +37,48 @@ func (s *solver) full(l *level, start partition) partition {
 	return p
 }
 
-// searchAroundSolid is search for graphs whose aggregates would be nearly as
-// large as they are. Groups that no split can improve become single nodes first.
-// The communities returned are connected. It overwrites p.
-func (s *solver) searchAroundSolid(l *level, p partition) partition {
-	p = s.connect(l, s.improve(l, p))
-	parts, solid := s.solidParts(l, p)
-	if parts.count > l.nodes()/2 {
-		return s.connect(l, s.search(l, p))
+// searchAroundSolid turns the groups that no split can improve into single
+// nodes, and searches the small graph that is left. It reports false, and does
+// not search, if they hold too little. The communities returned are connected.
+func (s *solver) searchAroundSolid(l *level, p partition) (partition, bool) {
+	p = s.connect(l, p)
+	// The search may leave groups fused, which the next test shows.
+	for round := range 3 {
+		coarse, parts := s.collapseSolid(l, p)
+		if coarse == nil {
+			return p, round > 0
+		}
+		before := p.lift(parts).compact()
+		loose := 0.0 // the share of the volume outside the solid groups
+		for part, size := range parts.sizes() {
+			loose += keepIf(size == 1, coarse.mass[part].total()/(2*s.weight))
+		}
+		s.caution = treeCaution / max(loose, 0.1)
+		after := s.connect(coarse, s.search(coarse, before, (*solver).polish))
+		if slices.Equal(before.labels, after.labels) {
+			break
+		}
+		p = s.connect(l, s.improve(l, after.project(parts)))
+		if coarse.entries <= smallGraph || s.quality(coarse, after)-s.quality(coarse, before) < 1e-3*s.weight {
+			break
+		}
 	}
-	coarse, before := s.collapse(l, parts, solid), p.lift(parts).compact()
-	after := s.connect(coarse, s.search(coarse, before))
-	if slices.Equal(before.labels, after.labels) {
+	return p, true
+}
+
+// polishAroundSolid is polish for graphs that are treeLike.
+func (s *solver) polishAroundSolid(l *level, p partition) partition {
+	p, done := s.searchAroundSolid(l, p)
+	if done {
 		return p
 	}
-	return s.connect(l, s.improve(l, after.project(parts)))
+	return s.polish(l, p)
 }
 
 // search returns a partition that is at least as good as start. The first
-// clusters keep within the groups of start, unless it is poor.
-func (s *solver) search(l *level, start partition) partition {
+// clusters keep within the groups of start, unless it is poor, and finish
+// completes what is built from them.
+func (s *solver) search(l *level, start partition, finish func(*solver, *level, partition) partition) partition {
 	guide, floor := start, s.quality(l, start)
 	if guide.count > l.nodes()/2 || floor < leastGuide*s.weight {
 		guide = partition{make([]int32, l.nodes()), 1}
@@ -54,7 +86,7 @@ func (s *solver) search(l *level, start partition) partition {
 	found := s.attempts(l, s.starts(l), func(s *solver, k int) partition {
 		switch {
 		case k == 0:
-			return s.polish(l, s.rebuild(l, guide))
+			return finish(s, l, s.rebuild(l, guide))
 		case k == 2 && guide.count > 1:
 			return s.polish(l, s.improve(l, start.clone()))
 		}
@@ -75,7 +107,16 @@ func (s *solver) search(l *level, start partition) partition {
 func (s *solver) rebuild(l *level, guide partition) partition {
 	parts := s.cluster(l, guide)
 	coarse := s.aggregate(l, parts)
-	p := s.cycle(coarse, s.improve(coarse, singletons(parts.count)))
+	// Among large groups without triangles, the first community to grow tends to
+	// swallow its neighbours. Too many communities are easier to mend.
+	null := s.null
+	s.null *= max(s.caution, 1)
+	p := s.improve(coarse, singletons(parts.count))
+	if s.null != null {
+		s.null = null
+		p = s.improve(coarse, p)
+	}
+	p = s.cycle(coarse, p)
 	if coarse.entries < l.entries/2 { // another cycle is cheap
 		p = s.cycle(coarse, p)
 	}

@@ -9,10 +9,23 @@ import (
 	"github.com/ssbig/ssbig/internal/par"
 )
 
-// treeLike reports whether few of a sample of two-step paths close a triangle.
-// Small clusters of such a graph hold few of its edges, so aggregating them
-// hardly shrinks it. The rows of l must be sorted.
+// collapseSolid aggregates the solid groups of p and leaves the other nodes
+// alone. The level is nil if that would not save a quarter of the nodes.
+func (s *solver) collapseSolid(l *level, p partition) (*level, partition) {
+	parts, solid := s.solidParts(l, p)
+	if parts.count > l.nodes()/4*3 {
+		return nil, parts
+	}
+	return s.collapse(l, parts, solid), parts
+}
+
+// treeLike reports whether l is large and few of a sample of two-step paths
+// close a triangle. Small clusters of such a graph hold few of its edges, so
+// aggregating them hardly shrinks it. The rows of l must be sorted.
 func (s *solver) treeLike(l *level) bool {
+	if l.entries <= smallGraph {
+		return false
+	}
 	paths, closed := 0, 0
 	for range 1024 {
 		columns, _ := l.row(int32(s.random.below(l.nodes())))

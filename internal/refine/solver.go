@@ -29,6 +29,7 @@ type settings struct {
 	done         <-chan struct{}
 	weight       float64 // of all edges
 	null         float64 // the resolution over the weight
+	caution      float64 // the factor, if above 1, on the resolution of a rebuild's first moves
 	keepCount    bool
 	quick        bool
 	frozenGroups int
