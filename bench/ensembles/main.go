@@ -18,9 +18,13 @@ import (
 	"github.com/ssbig/ssbig/pipeline"
 )
 
+// paperPairs exceeds the number of communities in every ensemble. The published
+// method makes one solve, so it can find no more communities than it has pairs.
+const paperPairs = 64
+
 var methods = map[string]pipeline.Options{
-	"ss(A)":      {Method: pipeline.Paper, Matrix: pipeline.Adjacency},
-	"ss(M)":      {Method: pipeline.Paper, Matrix: pipeline.Modularity},
+	"ss(A)":      {Method: pipeline.Paper, Matrix: pipeline.Adjacency, Extremal: paperPairs},
+	"ss(M)":      {Method: pipeline.Paper, Matrix: pipeline.Modularity, Extremal: paperPairs},
 	"auto":       {},
 	"auto, fine": {Level: pipeline.Fine},
 }
