@@ -72,8 +72,17 @@ func (j *job) paperSpectrum(ctx context.Context, pairs int, bottom bool) (*paper
 	whole := split.Piece{Graph: adjacency(j.g, j.opts.Threads), Side: j.side}
 	p.opts.Rank, p.opts.Tol, p.opts.Extremal = 1, 0, max(pairs, j.opts.Extremal)
 	test, err := split.Analyze(ctx, whole, p.opts)
+	for err == nil && j.looksFurther(pairs, test.Significant) {
+		p.opts.Extremal = min(2*pairs, widestLook, j.g.Nodes())
+		if test, err = split.Analyze(ctx, whole, p.opts); err == nil {
+			pairs = min(p.opts.Extremal, max(pairs, test.Significant+pastNoise))
+		}
+	}
 	if err != nil {
 		return nil, err
+	}
+	if pairs > max(j.opts.Extremal, j.opts.Rank) {
+		j.notice("the paper's gap rule needs every prominent eigenvalue, so %d were computed in place of %d", pairs, j.opts.Extremal)
 	}
 	j.tally.main = test.Finding
 	opts := krylov.Options{
@@ -99,10 +108,22 @@ func (j *job) paperSpectrum(ctx context.Context, pairs int, bottom bool) (*paper
 	return s, nil
 }
 
+// The gap rule sees at most widestLook eigenvalues unasked, of which pastNoise lie
+// past the last that stands clear. An Extremal below leastLook is a limit by intent.
+const leastLook, widestLook, pastNoise = 20, 160, 4
+
+// looksFurther reports whether the gap rule needs more pairs. The paper applies it to
+// the whole spectrum, so in a graph small enough to be treated exactly it looks as far
+// as eigenvalues stand clear of noise.
+func (j *job) looksFurther(pairs, significant int) bool {
+	n := j.g.Nodes()
+	return j.opts.Rank == RankGap && n <= paper.ExactLimit && significant >= pairs && leastLook <= pairs && pairs < min(widestLook, n)
+}
+
 // paperRanks returns the numbers of terms to try, and says why.
 func (j *job) paperRanks(s *paper.Spectrum) []int {
 	o, out, terms := j.opts, &j.res.Spectrum, s.Terms()
-	if o.Rank <= 0 && terms == o.Extremal && out.Significant >= terms {
+	if o.Rank <= 0 && terms > 0 && terms == len(s.Values) && out.Significant >= terms {
 		j.notice("all %d eigenvalues that were computed stand clear of noise; a larger --extremal may find a later gap", terms)
 	}
 	switch {

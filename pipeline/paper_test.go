@@ -318,3 +318,37 @@ func TestPaperOnAnyGraph(t *testing.T) {
 		}
 	}
 }
+
+func TestPaperGapRuleSeesManyCommunities(t *testing.T) {
+	b, err := datasets.Planted(t.Context(), datasets.PlantedOptions{Nodes: 900, Groups: 30, SizeRatio: 1.5, MeanDegree: 14, MaxDegree: 18, Mixing: 0.1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if res := runPaper(t, b.Graph, pipeline.Options{}); res.Spectrum.Rank != 30 || metrics.AMI(res.Community, b.Labels) < 0.95 {
+		t.Errorf("rank %d gives %d communities", res.Spectrum.Rank, res.Communities)
+	}
+	if res := runPaper(t, b.Graph, pipeline.Options{Extremal: 8}); len(res.Spectrum.Values) != 8 || len(res.Notices) != 1 {
+		t.Errorf("a limit of 8 gives %d eigenvalues and the notices %q", len(res.Spectrum.Values), res.Notices)
+	}
+}
+
+// The sparse matrix must not mistake the solver's error in a small component for signal.
+func TestPaperSparseWithSmallComponents(t *testing.T) {
+	const nodes, triangles = 4000, 50
+	b, err := datasets.Planted(t.Context(), datasets.PlantedOptions{Nodes: nodes, Groups: 4, MaxDegree: 40, Mixing: 0.1})
+	if err != nil {
+		t.Fatal(err)
+	}
+	g := b.Graph
+	for i := range uint32(3 * triangles) {
+		first := nodes + i/3*3
+		g.Columns = append(g.Columns, slices.Delete([]uint32{first, first + 1, first + 2}, int(i%3), int(i%3)+1)...)
+		g.Offsets, g.Cols = append(g.Offsets, int64(len(g.Columns))), g.Cols+1
+	}
+	for asked, want := range map[int]int{0: 4 + triangles, 4: 4} {
+		res := runPaper(t, g, pipeline.Options{Communities: asked})
+		if res.Communities != want || metrics.AMI(res.Community[:nodes], b.Labels) < 0.95 || (res.Community[nodes] < 0) != (asked > 0) {
+			t.Errorf("asking for %d gives %d communities, want %d", asked, res.Communities, want)
+		}
+	}
+}
