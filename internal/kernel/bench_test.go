@@ -59,14 +59,16 @@ func bigPanels(b *testing.B, count int) [][]float32 {
 
 const panelBytes = benchRows * Width * 4
 
-// bandwidth is the rate at which the panels can be read and nothing more.
-func bandwidth(panels [][]float32) func() float64 {
+// roofline is the limit on a pass of overBasis that moves so many bytes: the rate at
+// which the panels can be read, or that which arithmetic allows if it is lower.
+func roofline(panels [][]float32, bytes int) func() float64 {
+	operations := 2 * (len(panels) - 1) * benchRows * Width * Width
 	return func() float64 {
-		return rateOf(len(panels)*panelBytes, func() {
+		return min(arithmetic()*float64(bytes)/float64(operations), rateOf(len(panels)*panelBytes, func() {
 			for _, p := range panels {
 				available[0].stream(address(p), panelBytes/64)
 			}
-		})
+		}))
 	}
 }
 
@@ -93,13 +95,15 @@ func overBasis(panels [][]float32, fn func(v, w []float32)) func() {
 
 func BenchmarkGram(b *testing.B) {
 	panels, sum := bigPanels(b, benchPanels), new(Block[float64])
-	compare(b, "GB/s", bandwidth(panels), benchPanels*panelBytes, overBasis(panels, func(v, w []float32) { Gram(sum, v, w) }))
+	const bytes = benchPanels * panelBytes
+	compare(b, "GB/s", roofline(panels, bytes), bytes, overBasis(panels, func(v, w []float32) { Gram(sum, v, w) }))
 }
 
 func BenchmarkUpdate(b *testing.B) {
 	panels, c := bigPanels(b, benchPanels), &Block[float32]{1e-3}
 	// One panel is written back as well as read.
-	compare(b, "GB/s", bandwidth(panels), (benchPanels+1)*panelBytes, overBasis(panels, func(v, w []float32) { Update(w, v, c) }))
+	const bytes = (benchPanels + 1) * panelBytes
+	compare(b, "GB/s", roofline(panels, bytes), bytes, overBasis(panels, func(v, w []float32) { Update(w, v, c) }))
 }
 
 func BenchmarkRotate(b *testing.B) {
