@@ -24,9 +24,6 @@ func readEdgeList(in *input) (*sparsemat.Graph, error) {
 	if err := parseChunks(in.opts.Threads, layout.Body, r.parse, r.merge); err != nil {
 		return nil, err
 	}
-	if r.rows == 0 && layout.konect.rows == 0 {
-		return nil, errors.New("the file holds no edges")
-	}
 	r.note(in)
 	in.noteOddNames(r.nodes.tables[0])
 	if r.nodes.tables[1] != r.nodes.tables[0] {
@@ -35,6 +32,16 @@ func readEdgeList(in *input) (*sparsemat.Graph, error) {
 	s, err := r.nodes.number(r.edges.batches, layout.konect, in.opts.Threads)
 	if err != nil {
 		return nil, err
+	}
+	if s.nodes == 0 {
+		return nil, errors.New("the file holds no edges")
+	}
+	declared := max(layout.konect.rows, layout.konect.columns)
+	if s.left > 0 {
+		declared = layout.konect.rows + layout.konect.columns
+	}
+	if declared > int64(s.nodes) {
+		in.notef("the header declares %d nodes, which does not fit the edges; the graph has %d", declared, s.nodes)
 	}
 	if r.nodes.prefixed {
 		in.notef("the two sides share names, so those of the first column start with %q and those of the second with %q", leftPrefix, rightPrefix)
@@ -181,7 +188,8 @@ func (r *edgeReader) parseWeight(field []byte) (w float64, given bool, err error
 	if textio.IsNumber(string(field)) {
 		return 0, false, fmt.Errorf("the weight %w", err)
 	}
-	return 0, false, fmt.Errorf("the weight %w; if column %d holds no weights, pass --columns or --delimiter, and for a header --header yes", err, r.weight+1)
+	return 0, false, fmt.Errorf("the weight %w; fields are separated by %s, so quote names that hold them, or pass --columns, --delimiter or --header",
+		err, r.DelimiterName())
 }
 
 func (r *edgeReader) merge(e *edgeChunk) error {

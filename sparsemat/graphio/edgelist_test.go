@@ -47,6 +47,7 @@ var edgeListCases = []formatCase{
 	{"KONECT unweighted", "% sym unweighted\n1 2 1 10\n1 2 1 11\n2 3\n", path123, "1 repeated"},
 	{"KONECT two sides", "% bip unweighted\n% 2 1 3\n1 1\n1 2\n", "left:1|right:1,right:2,right:3: left:1-right:1 left:1-right:2", "share names"},
 	{"KONECT cut short", "% sym unweighted\n% 3 4 4\n1 2\n2 3\n", "1,2,3,4: 1-2 2-3", "states 3 edges"},
+	{"KONECT sizes out of reach", "% sym\n% 1 9000000 9000000\n1 2\n", "1,2: 1-2", "declares 9000000 nodes"},
 	{"Network Repository", "% directed weighted\n1,2,3\n", "1,2: 1>2=3", ""},
 	{"networkx", "a b {'weight': 0.5, 'c': 'x, }'}\nb c {'k': {'weight': 9}, 'weight': np.float64(2.0)}\n", abcW, ""},
 	{"networkx bare", "a b {}\nb c {'color': 'red'}\n", abc, ""},

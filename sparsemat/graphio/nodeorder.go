@@ -41,6 +41,10 @@ func (s side) list() []string {
 	return names
 }
 
+// spareNames is how many nodes a comment may declare beyond what the edges
+// justify. It is far below spareNodes, since each of these may need a name.
+const spareNames = 1 << 16
+
 // orderNumbers replaces each number by its rank among those in use. Numeric
 // order keeps the locality that crawls and meshes have. If a header declares
 // the nodes to be 1..declared and the edges agree, the unused ones are kept.
@@ -59,7 +63,7 @@ func orderNumbers(ends [][]uint32, declared int64, threads int) side {
 	for _, ids := range ends {
 		total += int64(len(ids))
 	}
-	if declared > 0 && low >= 1 && int64(high) <= declared && checkNodes(declared, total/2) == nil {
+	if declared > 0 && low >= 1 && int64(high) <= declared && declared <= spareNames+nodesPerEntry*total {
 		rewrite(ends, threads, func(id uint32) uint32 { return id - 1 })
 		return side{count: int(declared), first: 1}
 	}

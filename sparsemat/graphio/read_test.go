@@ -150,6 +150,7 @@ func TestSmallFilesTakeLittleMemory(t *testing.T) {
 	}
 	for _, file := range []string{
 		"1 400000000\n400000001 400000002\n",
+		"% bip unweighted\n% 1 16000000 16000000\n1 2\n",
 		"% sym unweighted\n% 1 2000000000 2000000000\n1 2\n",
 		coordinate + "pattern general\n2000000000 2000000000 2000000000\n1 2\n",
 		array + "real general\n1000000 1000000\n1\n",
