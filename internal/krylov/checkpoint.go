@@ -1,6 +1,7 @@
 package krylov
 
 import (
+	"cmp"
 	"crypto/sha256"
 	"errors"
 	"fmt"
@@ -48,15 +49,18 @@ func openSaver(m *linop.Matrix, opts *Options) (*saver, error) {
 	}
 	s.schedule(0)
 	err := writable(s.Dir)
-	newest := []float64{0}
-	for _, n := range sequences(s.Dir, m.Rank()) {
-		newest[0] = min(newest[0], -float64(n))
+	own := slices.Max(append(sequences(s.Dir, m.Rank()), 0))
+	common := []float64{-float64(own)}
+	m.Max(common)
+	s.sequence = -int(common[0])
+	// A file that other processes lack is not resumed, but may be another solve's.
+	var h *header
+	if own > 0 && err == nil {
+		if h, err = readHeader(s.path(cmp.Or(s.sequence, own))); s.sequence > 0 {
+			s.saved = h
+		}
 	}
-	m.Max(newest)
-	if s.sequence = -int(newest[0]); s.sequence > 0 && err == nil {
-		s.saved, err = readHeader(s.path(s.sequence))
-	}
-	if h := s.saved; err == nil && h != nil {
+	if err == nil && h != nil {
 		if h.Identity.Options != s.identity.Options {
 			err = fmt.Errorf("it was saved with other options (%s): use another folder or empty it", h.Identity.Options)
 		} else if h.Identity.Matrix != s.identity.Matrix {
