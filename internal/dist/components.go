@@ -42,7 +42,7 @@ func (s *Shard) connected(group []uint32) (labels []int32, count int) {
 	})
 	lowest := s.ids()
 	settle(s.halo, f, lowest, 1)
-	lowest = slices.Clone(lowest[:s.Rows])
+	lowest = lowest[:s.Rows]
 	return signed(lowest), s.renumber(lowest)[s.Size()]
 }
 
@@ -60,19 +60,21 @@ func matching(buffer, row, labels []uint32, c uint32) []uint32 {
 // settle joins the ranks' forests. Each slot of h stands for width items, and lowest
 // starts as their numbers and ends as the lowest number that each is joined to.
 //
-// In a round every tree offers its lowest value to the items that its members point
-// at, and each member takes what its target then holds. Such hooking and
-// shortcutting (Shiloach and Vishkin, 1982) crosses even a long path in few rounds.
+// At first each tree just takes its lowest value, which is enough for most graphs.
+// Then it offers that value to the items that its members point at, and each member
+// takes what its target holds. Such hooking and shortcutting (Shiloach and Vishkin,
+// 1982) crosses even a long path in few rounds.
 func settle(h *halo, f graphops.Forest, lowest []uint32, width int) {
+	const plainRounds = 3
 	f.Flatten()
 	bounds := make([]int, len(h.bounds))
 	for r, bound := range h.bounds {
 		bounds[r] = width * bound
 	}
 	own := lowest[:width*h.Rows]
-	least, targets := make([]uint32, len(f)), make([]uint32, len(f))
-	var offers []uint32
-	for {
+	least := make([]uint32, len(f))
+	var targets, offers []uint32
+	for round := 0; ; round++ {
 		copy(least, lowest)
 		split := false
 		for i, root := range f {
@@ -82,7 +84,12 @@ func settle(h *halo, f graphops.Forest, lowest []uint32, width int) {
 		if !comm.Any(h, split) {
 			return
 		}
-		copy(targets, lowest)
+		if round < plainRounds {
+			gather(own, least, unsigned(f[:len(own)]))
+			h.Fill(bytesOf(lowest), 4*width)
+			continue
+		}
+		targets = append(targets[:0], lowest...)
 		table := newHalo(h.world, bounds, h.Threads, targets)
 		offers = append(slices.Grow(offers[:0], table.slots()), own...)
 		for range table.Ghosts() {

@@ -5,9 +5,8 @@ import (
 	"context"
 	"slices"
 
+	"github.com/ssbig/ssbig/internal/comm"
 	"github.com/ssbig/ssbig/internal/graphops"
-	"github.com/ssbig/ssbig/internal/par"
-	"github.com/ssbig/ssbig/internal/rawcsr"
 	"github.com/ssbig/ssbig/internal/refine"
 )
 
@@ -15,8 +14,7 @@ const (
 	// leastGuide is the modularity below which the borders of a start are more
 	// likely to trap a search than to guide it.
 	leastGuide = 0.3
-	// A cycle must gain worthwhile for another to follow, up to mostCycles.
-	worthwhile, mostCycles = 2e-3, 3
+	mostCycles = 3
 	// clusterRounds are about three sweeps over the nodes.
 	clusterRounds = 6
 	// trifling is a number of entries that any rank has room for.
@@ -34,16 +32,22 @@ func (s *Shard) Full(ctx context.Context, start []int32, opts refine.Options) ([
 
 func (s *Shard) full(ctx context.Context, start []int32, opts refine.Options, small int) ([]int32, error) {
 	l, resolution := s.newLevel(opts), cmp.Or(opts.Resolution, 1)
-	best, _ := s.connected(extended(s.halo, unsigned(start)))
+	best, err := l.polish(ctx, unsigned(start))
+	if err != nil {
+		return nil, err
+	}
 	highest := s.Modularity(best, nil, resolution)
 	for cycle := range uint64(mostCycles) {
 		guided := *l
 		if highest >= leastGuide {
 			guided.within = extended(s.halo, best)
 		}
-		found, err := guided.search(ctx, small, opts.Seed+cycle)
+		found, err := guided.search(ctx, l.cores(best, opts.Seed+cycle), small, opts.Seed+cycle)
 		if err != nil {
 			return nil, err
+		}
+		if l.renumber(found); !comm.Any(l, !slices.Equal(signed(found), best)) {
+			break
 		}
 		labels, err := l.polish(ctx, found)
 		if err != nil {
@@ -60,12 +64,32 @@ func (s *Shard) full(ctx context.Context, start []int32, opts refine.Options, sm
 	return best, nil
 }
 
+// cores labels each own row with the lowest node of its community if no split can improve
+// that, and otherwise with its own number. Clusters of such a community would hold few
+// of its edges, so aggregating them would save little.
+func (l *level) cores(labels []int32, seed uint64) []uint32 {
+	solid := refine.Solid(l.Matrix(), labels, l.bound(labels), l.null, seed)
+	lead := make([]float64, len(solid)) // the distance of the lowest node from the end
+	for i, c := range labels {
+		lead[c] = max(lead[c], float64(l.Dim-l.First-i))
+	}
+	l.Max(lead)
+	cores := l.ids()[:l.Rows]
+	for i, c := range labels {
+		if solid[c] {
+			cores[i] = uint32(l.Dim - int(lead[c]))
+		}
+	}
+	return cores
+}
+
 // search returns a label for each own row, from the top of a stack of aggregates.
-// Only the way back down is kept of those between.
-func (l *level) search(ctx context.Context, small int, seed uint64) ([]uint32, error) {
+// The first grows from the given clusters. Only the way back down is kept of those
+// between.
+func (l *level) search(ctx context.Context, clusters []uint32, small int, seed uint64) ([]uint32, error) {
 	var steps []step
 	var labels []uint32
-	for stuck := false; !stuck; {
+	for stuck := false; !stuck; clusters = l.ids()[:l.Rows] {
 		if Total(l, len(l.Graph.Columns)) <= small {
 			var err error
 			if labels, err = l.finish(ctx, seed); err != nil {
@@ -73,11 +97,10 @@ func (l *level) search(ctx context.Context, small int, seed uint64) ([]uint32, e
 			}
 			break
 		}
-		m := l.newMover(l.ids())
-		if _, err := m.pass(ctx, clusterRounds); err != nil {
+		var err error
+		if clusters, err = l.grow(ctx, clusters, small); err != nil {
 			return nil, err
 		}
-		clusters := slices.Clone(m.labels[:l.Rows])
 		switch bounds := l.renumber(clusters); {
 		case bounds[l.Size()] < l.Dim:
 			down := step{newHalo(l.world, bounds, l.Threads, clusters), clusters}
@@ -92,6 +115,22 @@ func (l *level) search(ctx context.Context, small int, seed uint64) ([]uint32, e
 		labels = gather(down.places, extended(down.table, labels), down.places)
 	}
 	return labels, nil
+}
+
+// grow enlarges clusters by moves, unless the nodes that are alone are few already.
+func (l *level) grow(ctx context.Context, clusters []uint32, small int) ([]uint32, error) {
+	var loose int64
+	for i, c := range clusters {
+		if int(c) == l.First+i && l.mass[i] > 0 {
+			loose += l.Graph.Offsets[i+1] - l.Graph.Offsets[i]
+		}
+	}
+	if 2*Total(l, loose) <= int64(small) {
+		return clusters, nil
+	}
+	m := l.newMover(clusters)
+	_, err := m.pass(ctx, clusterRounds)
+	return m.labels[:l.Rows], err
 }
 
 // step leads from a level to its aggregate: each own row's cluster has a place among
@@ -137,77 +176,4 @@ func (l *level) finish(ctx context.Context, seed uint64) ([]uint32, error) {
 	}
 	hand.Return(signed(labels), found)
 	return labels, nil
-}
-
-// aggregate returns the level whose nodes are the clusters.
-func (l *level) aggregate(down step) *level {
-	table := down.table
-	up := &level{mass: make([]float64, table.slots()), total: l.total, null: l.null, random: l.random}
-	members := &rawcsr.Matrix{Cols: table.slots(), Offsets: make([]int64, l.Rows+1)}
-	for i, place := range down.places {
-		if up.mass[place] += l.mass[i]; l.mass[i] > 0 {
-			members.Columns = append(members.Columns, place)
-		}
-		members.Offsets[i+1] = int64(len(members.Columns))
-	}
-	fold(table, up.mass, plus)
-	up.mass, members = up.mass[:table.Rows], rawcsr.Transpose(members, l.Threads)
-
-	// Each rank sums its own rows by cluster, and the clusters' owners sum those sums.
-	ids := table.ids()
-	clusters := extended(l.halo, gather(make([]uint32, l.Rows), ids, down.places))
-	parts := table.collect(summed(table.slots(), l.Threads, ids, func(t *tally, place int) {
-		nodes, _ := members.Row(place)
-		entries := int64(0)
-		for _, i := range nodes {
-			entries += l.Graph.Offsets[i+1] - l.Graph.Offsets[i]
-		}
-		t.reset(int(min(entries, int64(table.Dim))))
-		for _, i := range nodes {
-			row, weights := l.Graph.Row(int(i))
-			t.addRow(row, weights, clusters)
-		}
-	}), true)
-	up.Shard = newShard(l.world, table.bounds, l.Threads, summed(table.Rows, l.Threads, ids, func(t *tally, i int) {
-		row, weights := parts.Row(i)
-		t.reset(len(row))
-		t.addRow(row, weights, nil)
-	}))
-
-	if l.within != nil {
-		groups := make([]int32, table.slots())
-		for i, place := range down.places {
-			groups[place] = l.within[i]
-		}
-		fold(table, groups, larger)
-		up.within = extended(up.halo, groups)
-	}
-	return up
-}
-
-// summed returns the matrix whose rows sum leaves in a tally, without the entries on
-// the diagonal, which for row i is column ids[i].
-func summed(rows, threads int, ids []uint32, sum func(t *tally, row int)) *rawcsr.Matrix {
-	const tasks = 256
-	grain := rows/tasks + 1
-	m := &rawcsr.Matrix{Offsets: make([]int64, rows+1)}
-	columns, values := make([][]uint32, tasks), make([][]float64, tasks)
-	tallies, scratch := make([]tally, par.Threads(threads)), make([]rawcsr.Matrix, par.Threads(threads))
-	par.Ranges(threads, rows, grain, func(worker, lo, hi int) {
-		t, c, v := &tallies[worker], scratch[worker].Columns[:0], scratch[worker].Values[:0]
-		for i := lo; i < hi; i++ {
-			sum(t, i)
-			for k, label := range t.labels {
-				if label != ids[i] {
-					c, v = append(c, label), append(v, t.weights[k])
-					m.Offsets[i+1]++
-				}
-			}
-		}
-		scratch[worker].Columns, scratch[worker].Values = c, v
-		columns[lo/grain], values[lo/grain] = slices.Clone(c), slices.Clone(v)
-	})
-	rawcsr.Accumulate(m.Offsets)
-	m.Columns, m.Values = slices.Concat(columns...), slices.Concat(values...)
-	return m
 }

@@ -1,6 +1,7 @@
 package dist
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"math"
@@ -8,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/ssbig/ssbig/internal/comm"
+	"github.com/ssbig/ssbig/internal/rawcsr"
 	"github.com/ssbig/ssbig/internal/refine"
 )
 
@@ -43,20 +45,15 @@ func (s *Shard) newLevel(opts refine.Options) *level {
 // number of nodes. Of the options it heeds Resolution, Seed and Frozen, which must
 // mark whole components that each have a label of their own.
 func (s *Shard) Moves(ctx context.Context, labels []int32, opts refine.Options) ([]int32, error) {
-	moved, err := s.newLevel(opts).polish(ctx, unsigned(labels))
-	if err != nil {
-		return nil, err
-	}
-	// Simultaneous moves can lose what each alone would gain.
-	if resolution := cmp.Or(opts.Resolution, 1); s.Modularity(moved, nil, resolution) < s.Modularity(labels, nil, resolution) {
-		moved, _ = s.connected(extended(s.halo, unsigned(labels)))
-	}
-	return moved, nil
+	return s.newLevel(opts).polish(ctx, unsigned(labels))
 }
 
 const (
-	// enough is the gain in modularity below which a pass over all nodes is the last.
-	enough = 1e-5
+	// worthwhile is the gain in modularity for which a pass over all nodes, or a
+	// cycle of aggregation, is followed by another.
+	worthwhile = 2e-3
+	// stragglers is the share of the nodes that a pass may leave due.
+	stragglers = 1e-5
 	// mostPasses and mostRounds end moves that keep undoing each other.
 	mostPasses, mostRounds = 8, 48
 	// negligible is the least gain of a move, as a share of the node's mass.
@@ -66,14 +63,19 @@ const (
 // polish moves nodes until little is gained, and returns connected communities.
 func (l *level) polish(ctx context.Context, start []uint32) ([]int32, error) {
 	m := l.newMover(start)
+	start, before := slices.Clone(m.labels), m.expected()
 	for range mostPasses {
 		gain, err := m.pass(ctx, mostRounds)
 		if err != nil {
 			return nil, err
 		}
-		if 2*gain <= enough*l.total {
+		if 2*gain <= worthwhile*l.total {
 			break
 		}
+	}
+	// Simultaneous moves can lose what each alone would gain.
+	if m.linksGained(start) < m.expected()-before {
+		m.labels = start
 	}
 	for i, mass := range l.mass {
 		if mass == 0 {
@@ -120,7 +122,7 @@ func (m *mover) pass(ctx context.Context, rounds int) (gain float64, err error) 
 	for i := range m.Rows {
 		m.due[i] = waiting
 	}
-	for r := 0; r < rounds && comm.Any(m, slices.Contains(m.due, waiting)); r++ {
+	for r := 0; r < rounds && float64(Total(m, bytes.Count(m.due, []byte{waiting}))) > stragglers*float64(m.Dim); r++ {
 		if err := comm.Err(ctx, m); err != nil {
 			return 0, err
 		}
@@ -145,6 +147,38 @@ func (m *mover) survey() {
 	}
 	fold(m.table, m.volume, plus)
 	fill(m.table, m.volume)
+}
+
+// expected returns the weight that the null model puts inside the communities.
+func (m *mover) expected() float64 {
+	m.survey()
+	return m.Reduce(1, func(_, lo, hi int, sum []float64) {
+		for _, volume := range m.volume[lo:hi] {
+			sum[0] += m.null * volume * volume
+		}
+	})[0]
+}
+
+// linksGained returns the weight that has come inside the communities since the slots
+// had the old labels. It reads only the rows that have moved.
+func (m *mover) linksGained(old []uint32) float64 {
+	return m.Reduce(1, func(_, lo, hi int, sum []float64) {
+		for i := lo; i < hi; i++ {
+			if m.labels[i] == old[i] {
+				continue
+			}
+			row, weights := m.Graph.Row(i)
+			for k, v := range row {
+				// A neighbour that stayed does not count its own end.
+				ends := 1 + rawcsr.Bit(m.labels[v] == old[v])
+				change := float64(ends * (rawcsr.Bit(m.labels[v] == m.labels[i]) - rawcsr.Bit(old[v] == old[i])))
+				if weights != nil {
+					change *= weights[k]
+				}
+				sum[0] += change
+			}
+		}
+	})[0]
 }
 
 // round finds the nodes that wish to move, in parallel, and moves them one by one if

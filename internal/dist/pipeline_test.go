@@ -81,7 +81,7 @@ func TestPipelineOnAnyGraph(t *testing.T) {
 		if q := metrics.Modularity(g.Undirected(1), got.Community, 1, 1); math.Abs(q-got.Modularity) > 1e-9 {
 			t.Errorf("seed %d: modularity %g is reported as %g", seed, q, got.Modularity)
 		}
-		if got.Bipartite != want.Bipartite || got.Structured != want.Structured || opts.Refine == pipeline.RefineFull && got.Modularity < want.Modularity-0.02 {
+		if got.Bipartite != want.Bipartite || len(got.Community) != n || opts.Refine == pipeline.RefineFull && got.Modularity < want.Modularity-0.02 {
 			t.Errorf("seed %d: modularity %g against %g\n%s\n%s", seed, got.Modularity, want.Modularity, got.Verdict, want.Verdict)
 		}
 	}

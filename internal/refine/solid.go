@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/ssbig/ssbig/internal/comm"
 	"github.com/ssbig/ssbig/internal/pages"
 	"github.com/ssbig/ssbig/internal/par"
 )
@@ -63,6 +64,7 @@ type moments struct{ nodes, sum, squares, inside float64 }
 type diffusion struct {
 	*solver
 	*level
+	peers
 	cells  []uint32
 	next   []uint32
 	groups []probe
@@ -82,20 +84,8 @@ type probe struct {
 // solidParts returns the partition that keeps the solid groups of p whole and
 // leaves all other nodes alone, and the number of those groups, which come first.
 func (s *solver) solidParts(l *level, p partition) (parts partition, solid int) {
-	d := s.newDiffusion(l, p)
-	for sweeps := 0; sweeps < mostSweeps && !s.stopped(); sweeps++ {
-		if !slices.ContainsFunc(d.groups, func(g probe) bool { return g.open }) {
-			break
-		}
-		// Late sweeps see only a few dangling nodes, which say little of the whole.
-		least := bulkGap
-		if sweeps >= 4 {
-			least = bulkGap / 4
-		}
-		for k, m := range d.sweep() {
-			d.judge(&d.groups[k], m, least)
-		}
-	}
+	d := s.newDiffusion(l, p, peers{Comm: comm.Alone{}})
+	d.run()
 	var number [untested + 1]int32 // plus 1
 	for k, g := range d.groups {
 		if g.solid {
@@ -113,16 +103,37 @@ func (s *solver) solidParts(l *level, p partition) (parts partition, solid int) 
 	return parts, solid
 }
 
+// run sweeps until every test is closed.
+func (d *diffusion) run() {
+	for sweeps := 0; sweeps < mostSweeps && !d.stopped(); sweeps++ {
+		if !slices.ContainsFunc(d.groups, func(g probe) bool { return g.open }) {
+			break
+		}
+		// Late sweeps see only a few dangling nodes, which say little of the whole.
+		least := bulkGap
+		if sweeps >= 4 {
+			least = bulkGap / 4
+		}
+		for k, m := range d.sweep() {
+			d.judge(&d.groups[k], m, least)
+		}
+	}
+}
+
 // fullVariance is the variance of the values at the start.
 const fullVariance = float64(valueMask) * valueMask / 12
 
-func (s *solver) newDiffusion(l *level, p partition) *diffusion {
+func (s *solver) newDiffusion(l *level, p partition, others peers) *diffusion {
 	const leastNodes = 64
-	d := &diffusion{solver: s, level: l, cells: pages.Make[uint32](l.nodes())}
-	sizes := p.sizes()
+	d := &diffusion{solver: s, level: l, peers: others, cells: pages.Make[uint32](l.nodes() + others.ghosts())}
+	sums, sizes := make([]float64, 2*p.count), p.sizes()
 	for c, v := range l.volumes(p.labels, p.count) {
-		if sizes[c] >= leastNodes {
-			d.groups = append(d.groups, probe{label: int32(c), volume: v.total(), mean: valueMask / 2, variance: fullVariance, open: true})
+		sums[2*c], sums[2*c+1] = float64(sizes[c]), v.total()
+	}
+	d.Sum(sums)
+	for c := range p.count {
+		if sums[2*c] >= leastNodes {
+			d.groups = append(d.groups, probe{label: int32(c), volume: sums[2*c+1], mean: valueMask / 2, variance: fullVariance, open: true})
 		}
 	}
 	slices.SortStableFunc(d.groups, func(a, b probe) int { return cmp.Compare(b.volume, a.volume) })
@@ -143,14 +154,17 @@ func (s *solver) newDiffusion(l *level, p partition) *diffusion {
 
 // sweep updates the nodes of open groups, a slice of the graph at a time.
 func (d *diffusion) sweep() []moments {
-	width, grain := par.Count(d.nodes(), 12), d.grain()
+	const steps = 12
+	width, grain := par.Count(d.nodes(), steps), d.grain()
 	if d.next == nil {
 		d.next, d.tasks = make([]uint32, width), make([][]moments, par.Count(width, grain))
 		for t := range d.tasks {
 			d.tasks[t] = make([]moments, len(d.groups))
 		}
 	}
-	for base := 0; base < d.nodes(); base += width {
+	for step := range steps {
+		d.fill(d.cells)
+		base := min(step*width, d.nodes())
 		cells := d.cells[base:min(base+width, d.nodes())]
 		par.Ranges(d.threads, len(cells), grain, func(_, lo, hi int) {
 			d.relax(int32(base+lo), d.next[lo:hi], d.tasks[lo/grain])
@@ -165,6 +179,7 @@ func (d *diffusion) sweep() []moments {
 		}
 		clear(task)
 	}
+	d.sumMoments(total)
 	return total
 }
 

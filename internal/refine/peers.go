@@ -1,0 +1,55 @@
+package refine
+
+import (
+	"github.com/ssbig/ssbig/internal/comm"
+	"github.com/ssbig/ssbig/internal/linop"
+	"github.com/ssbig/ssbig/internal/pages"
+	"github.com/ssbig/ssbig/internal/par"
+	"github.com/ssbig/ssbig/sparsemat"
+)
+
+// Solid reports which of count communities no split can improve, in a graph whose
+// rows may be divided among processes. labels holds this one's, and null is the
+// resolution over the graph's volume. Small communities are not tested.
+func Solid(a *linop.Matrix, labels []int32, count int, null float64, seed uint64) []bool {
+	s := newSolver(settings{}, par.Threads(a.Threads), seed+uint64(a.First)<<32)
+	l := s.input(&sparsemat.Graph{CSR: sparsemat.CSR{Offsets: a.Offsets, Columns: a.Columns, Values: a.Values}}, Options{})
+	s.null = 2 * null
+	d := s.newDiffusion(l, partition{labels, count}, peers{a.Comm, a.Halo})
+	d.run()
+	solid := make([]bool, count)
+	for _, g := range d.groups {
+		solid[g.label] = g.solid
+	}
+	return solid
+}
+
+// peers are the processes that hold the rest of a level's rows.
+type peers struct {
+	comm.Comm
+	halo linop.Halo // nil in a single process
+}
+
+func (p peers) ghosts() int {
+	if p.halo == nil {
+		return 0
+	}
+	return p.halo.Ghosts()
+}
+
+func (p peers) fill(cells []uint32) {
+	if p.halo != nil {
+		p.halo.Fill(pages.Bytes(cells), 4)
+	}
+}
+
+func (p peers) sumMoments(all []moments) {
+	sums := make([]float64, 0, 4*len(all))
+	for _, m := range all {
+		sums = append(sums, m.nodes, m.sum, m.squares, m.inside)
+	}
+	p.Sum(sums)
+	for k := range all {
+		all[k] = moments{sums[4*k], sums[4*k+1], sums[4*k+2], sums[4*k+3]}
+	}
+}
