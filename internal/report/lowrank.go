@@ -28,11 +28,29 @@ func (b *builder) lowRank(ctx context.Context, p piece, d *affinity.Decompositio
 	if e, err = d.Select(edges, b.opts.Power); err != nil {
 		return err
 	}
-	links, err := e.GatewayLinks(ctx, p.labels, maxRanked)
-	for _, l := range links {
-		b.page.Gateways = append(b.page.Gateways, gateway{b.node(int(p.rows[l.From])), b.node(int(p.rows[l.To])), number(l.Value)})
+	return b.gateways(ctx, p, e)
+}
+
+// gateways lists the strongest links between communities. In a graph too large to draw,
+// the links of one hub could fill the list, so each two communities get only a few.
+func (b *builder) gateways(ctx context.Context, p piece, e *affinity.Expansion) error {
+	const searched = 50_000
+	links, err := e.GatewayLinks(ctx, p.labels, searched)
+	if b.page.GatewayTerms = e.Terms(); b.page.Drawing == nil {
+		b.page.PerPair = max(2, maxRanked/max(1, b.res.Communities-1))
 	}
-	b.page.GatewayTerms = edges
+	listed := map[[2]int32]int{}
+	for _, l := range links {
+		from, to := p.labels[l.From], p.labels[l.To]
+		pair := [2]int32{min(from, to), max(from, to)}
+		if listed[pair]++; b.page.PerPair > 0 && listed[pair] > b.page.PerPair {
+			continue
+		}
+		b.page.Gateways = append(b.page.Gateways, gateway{b.node(int(p.rows[l.From])), b.node(int(p.rows[l.To])), number(l.Value)})
+		if len(b.page.Gateways) == maxRanked {
+			break
+		}
+	}
 	return err
 }
 

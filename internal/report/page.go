@@ -44,8 +44,10 @@ type page struct {
 	Links    []link    `json:"links,omitempty"`
 	Drawing  *drawing  `json:"drawing"`
 	Gateways []gateway `json:"gateways,omitempty"`
-	// GatewayTerms names the terms whose entries rank the gateways.
+	// GatewayTerms names the terms whose entries rank the gateways, and PerPair, if
+	// set, limits those between two communities.
 	GatewayTerms string `json:"gatewayTerms"`
+	PerPair      int    `json:"perPair"`
 	// Overlaps holds some of the Overlapping nodes.
 	Overlaps    []overlapping `json:"overlaps,omitempty"`
 	Overlapping int           `json:"overlapping"`

@@ -6,7 +6,7 @@ function drawMatrix(figure, m) {
   const names = m.nodes?.map((node) => short(nodeName(node), 14));
   const font = Math.min(10, 430 / m.rows);
   const margin = names ? 16 + 0.62 * font * d3.max(names, (name) => name.length) : 30;
-  const side = Math.min(size - margin - 2, size - margin - 36), x = d3.scaleLinear([0, m.rows], [0, side]);
+  const side = size - margin - 36, x = d3.scaleLinear([0, m.rows], [0, side]);
   const svg = canvas(figure, size, size);
   const plot = add(svg, "g", { transform: `translate(${margin + (size - margin - side) / 2},${margin})` });
   const legend = add(plot, "g", { transform: `translate(0,${side + 12})`, fill: soft });
@@ -14,8 +14,8 @@ function drawMatrix(figure, m) {
 
   const blocks = m.blocks ?? [], wide = blocks.filter((b) => x(b.size) >= 3);
   const start = (b) => x(b.first), extent = (b) => x(b.size), fill = (b) => colour(b.community);
-  add(each(plot, wide), "rect", { x: start, y: start, width: extent, height: extent, fill: "none", stroke: ink, "stroke-width": names ? 0.9 : 0.5 });
   add(plot, "rect", { width: side, height: side, fill: "none", stroke: rule });
+  add(each(plot, wide), "rect", { x: start, y: start, width: extent, height: extent, fill: "none", stroke: ink, "stroke-width": names ? 0.9 : 0.5 });
   const about = (b) => `community ${b.community}: ${counted(b.size, member)}`;
   tip(add(each(plot, blocks), "rect", { x: start, y: -8, width: extent, height: 5, fill }), about);
   tip(add(each(plot, blocks), "rect", { y: start, x: -8, height: extent, width: 5, fill }), about);
@@ -24,9 +24,11 @@ function drawMatrix(figure, m) {
     add(each(plot, named), "text", { x: middle, y: -13, "text-anchor": "middle", "font-size": 10 }).text((b) => b.community);
     add(each(plot, named), "text", { y: middle, x: -12, dy: "0.35em", "text-anchor": "end", "font-size": 10 }).text((b) => b.community);
   }
+  const kept = data.spectrum.keptTop + data.spectrum.keptBottom * (data.spectrum.keptTop ? 1 : 2);
   caption(figure,
     sentence(`${m.terms.startsWith("b") ? "minus " : ""}${termsInWords(m.terms)}${data.options.power === 3 ? ", with the eigenvalues cubed" : ""}, ordered by community and then by importance, which is the diagonal`),
     "Red is affinity and blue antagonism.", how,
+    blocks.length > kept + 1 && `So few terms cannot set every community apart; later stages do that.`,
     data.spectrum.scope !== "graph" && `It covers the ${data.spectrum.scope}: ${counted(m.rows, member)}.`);
 }
 
@@ -77,5 +79,5 @@ function drawHeat(plot, legend, m, entry, side) {
   add(bar, "image", { width: 300, height: 8, preserveAspectRatio: "none", href: bitmap(255, 1, (_, j) => 1 - j / 254) });
   const marks = [0, 0.25, 0.5, 0.75, 1];
   axis(bar, d3.axisBottom(d3.scaleLinear([0, 300])).tickValues(marks).tickFormat((t) => (t === 0.5 ? "0" : rough(+scale.invert(1 - t).toPrecision(2)))), 0, 8).select(".domain").remove();
-  return m.rows > m.bins && `A cell averages entries sampled from bins of about ${counted(Math.round(m.rows / m.bins), member)}.`;
+  return "Colours follow a logarithmic scale." + (m.rows > m.bins ? ` A cell averages entries sampled from bins of about ${counted(Math.round(m.rows / m.bins), member)}.` : "");
 }

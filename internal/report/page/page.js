@@ -7,7 +7,7 @@ function writeFacts() {
     [(sameParty ? "same-party " : "") + (data.count === 1 ? "community" : "communities"), whole(data.count)],
     ["modularity", fixed(4)(data.modularity)],
     data.options.refine !== "none" && ["before refinement", fixed(4)(data.spectral)],
-    data.barber !== null && ["bipartite modularity", fixed(4)(data.barber)],
+    data.barber !== null && !sameParty && ["bipartite modularity", fixed(4)(data.barber)],
     ["to load, find and write", duration(d3.sum(data.stages.slice(0, -1), (s) => s.seconds))],
   ];
   const items = d3.select("#facts").selectAll().data(facts.filter(Boolean)).enter().append("div");
@@ -24,7 +24,7 @@ function writeCommunities(figure, rows) {
     { title: "Size", value: (c) => c.size, format: whole },
     { title: `${unit} inside`, value: (c) => c.inside, format: amount },
     { title: `${unit} leaving`, value: (c) => c.leaving, format: amount },
-    { title: "Conductance", value: (c) => c.conductance, format: fixed(3) },
+    { title: "Conductance", value: (c) => c.conductance, format: fixed(4) },
     {
       title: "Leading members", value: (c) => c.leaders[0].name,
       draw: (cell, c) => c.leaders.forEach((node, k) => {
@@ -47,11 +47,12 @@ function writeGateways(figure, rows) {
     title: "Communities", value: (g) => g.from.community * data.count + g.to.community,
     draw: (cell, g) => [g.from, g.to].forEach((node) => chip(cell.style("white-space", "nowrap"), node.community).classed("share", true)),
   }, { title: "Entry", value: (g) => g.value, format: (x) => (Math.abs(x) >= 1e-3 && Math.abs(x) < 1e3 ? d3.format(".3r")(x) : rough(x)) }]);
-  caption(figure, `The edges between communities with the largest entries in ${termsInWords(data.gatewayTerms)}.`);
+  caption(figure, `The ${counted(rows.length, "edge")} between communities with the largest entries in ${termsInWords(data.gatewayTerms)}.`,
+    data.perPair > 0 && data.perPair < rows.length && `At most ${data.perPair} are listed for any two communities.`);
 }
 
 function writeOverlaps(figure, rows) {
-  if (!rows) return caption(figure, "No node belongs to several communities: stray edges explain all links between them.");
+  if (!rows) return caption(figure, "No node belongs to several communities.");
   table(figure, rows, [
     { title: "Node", value: (o) => o.node.name, draw: (cell, o) => writeNode(cell, o.node) },
     { title: "Degree", value: (o) => o.degree, format: whole },
@@ -66,7 +67,8 @@ function writeOverlaps(figure, rows) {
 }
 
 function writeCommand(figure, o) {
-  figure.append("pre").text(data.command);
+  // A span a word keeps a flag from being broken at its hyphens.
+  figure.append("pre").selectAll().data(data.command.split(/(?<= )/)).enter().append("span").text(String);
   caption(figure, `ssbig ${data.version}. Method ${o.method}, matrix ${o.matrix}, mode ${o.mode}, level ${o.level}, refine ${o.refine}, resolution ${o.resolution}, seed ${o.seed}.`,
     "The spectral split is that of B. Danila, Phys. Rev. E 93, 022301 (2016).");
 }

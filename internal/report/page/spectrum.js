@@ -40,9 +40,9 @@ function drawSpectrum(figure, s) {
     const a = points.find((p) => p.index === last), b = points.find((p) => p.index === next);
     if (!a || !b) continue;
     const at = x((a.at + b.at) / 2);
-    add(svg, "line", { x1: at, x2: at, y1: top, y2: height - bottom, stroke: rule });
+    add(svg, "line", { x1: at, x2: at, y1: y(a.value), y2: height - bottom, stroke: rule });
     add(svg, "path", { d: `M${at - 4},${y(a.value)}h8m-4,0V${y(b.value)}m-4,0h8`, stroke: ink, "stroke-width": 1.4, fill: "none" });
-    add(svg, "text", { x: at + 7 * side, y: y(a.value) + (side > 0 ? -7 : 14), "text-anchor": side > 0 ? "start" : "end", "font-weight": "bold" })
+    add(svg, "text", { x: at + 7 * side, y: y(a.value) + (side > 0 ? -9 : 16), "text-anchor": side > 0 ? "start" : "end", "font-weight": "bold" })
       .text(`gap ${rough(Math.abs(a.value - b.value))}`);
   }
   const hue = (p) => (p.value < 0 ? blue : red), radius = Math.max(1.5, Math.min(4.5, step / 2.6));
