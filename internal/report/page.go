@@ -84,11 +84,12 @@ type spectrum struct {
 	Top    []number `json:"top"`
 	Bottom []number `json:"bottom,omitempty"`
 	// The terms from First, at the top, to KeptTop were kept, and the last KeptBottom.
-	First      int    `json:"first"`
-	KeptTop    int    `json:"keptTop"`
-	KeptBottom int    `json:"keptBottom"`
-	NoiseEdge  number `json:"noiseEdge"`
-	Reason     string `json:"reason"`
+	First       int    `json:"first"`
+	KeptTop     int    `json:"keptTop"`
+	KeptBottom  int    `json:"keptBottom"`
+	NoiseEdge   number `json:"noiseEdge"`
+	Significant int    `json:"significant"`
+	Reason      string `json:"reason"`
 }
 
 // matrix is a low-rank matrix of so many rows, ordered by community.

@@ -3,6 +3,7 @@ package report
 import (
 	"context"
 	"fmt"
+	"runtime/debug"
 	"slices"
 
 	"github.com/ssbig/ssbig/affinity"
@@ -19,6 +20,9 @@ const (
 	pastGap, farEnd = 4, 8
 	// From looseFrom rows on, eigenpairs are only as exact as a picture needs.
 	looseFrom, looseTol = 5000, 0.05
+	// From collectFrom rows on, garbage is freed before a solve, whose basis lies outside
+	// the heap and would add to it.
+	collectFrom = 100_000
 )
 
 // piece is the part of the graph whose spectrum the run split.
@@ -82,7 +86,7 @@ func (b *builder) spectral(ctx context.Context) error {
 func (b *builder) kept(p piece) *spectrum {
 	o, run := b.opts, b.res.Spectrum
 	rank := min(run.Rank, len(p.rows))
-	s := &spectrum{Rows: len(p.rows), Scope: p.scope, First: 1, KeptTop: rank, NoiseEdge: number(run.NoiseEdge), Reason: run.Reason}
+	s := &spectrum{Rows: len(p.rows), Scope: p.scope, First: 1, KeptTop: rank, NoiseEdge: number(run.NoiseEdge), Significant: run.Significant, Reason: run.Reason}
 	paper, modularity := o.Method == pipeline.Paper, o.Matrix == pipeline.Modularity
 	switch {
 	case !b.sameParty():
@@ -141,12 +145,19 @@ func (b *builder) solve(ctx context.Context, p piece, s *spectrum) (*affinity.De
 	default:
 		opts.Terms, opts.Top, opts.Bottom = "1", near, s.KeptBottom
 	}
+	collect := func() {
+		if s.Rows >= collectFrom {
+			debug.FreeOSMemory()
+		}
+	}
+	collect()
 	var far []float64
 	if opts.Top < s.Rows && !mirrored {
 		var err error
 		if far, err = b.otherEnd(ctx, p, opts); err != nil {
 			return nil, err
 		}
+		collect()
 	}
 	d, err := affinity.Decompose(ctx, p.g, opts)
 	if err != nil {

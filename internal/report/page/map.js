@@ -26,18 +26,20 @@ function fit(nodes, margin, mostZoom) {
 }
 
 // layDiscs places the largest communities, and returns them with the links worth showing:
-// all if they are few, or else each community's three heaviest.
+// all if they are few, or else each community's three heaviest. Specks at the end of the
+// list that no edge leaves are dropped.
 function layDiscs() {
   const discs = data.communities.slice(0, data.mapped).map((c) => ({ ...c }));
+  while (discs.at(-1).leaving === 0 && discs.at(-1).size < discs[0].size / 200) discs.pop();
   const total = d3.sum(discs, (c) => c.size);
   for (const c of discs) c.r = Math.max(3, 112 * Math.sqrt(c.size / total));
   const all = d3.sort(data.links ?? [], (l) => -l.weight), seen = discs.map(() => 0);
-  const links = all.filter((l) => Math.min(seen[l.source]++, seen[l.target]++) < 3 || all.length <= 45).map((l) => ({ ...l }));
+  const links = all.filter((l) => Math.min(seen[l.source]++, seen[l.target]++) < 3 || discs.length <= 24).map((l) => ({ ...l }));
   const heaviest = discs.map((c) => d3.max(links, (l) => (l.source === c.id || l.target === c.id ? l.weight : 0)));
   const space = 190 / Math.sqrt(discs.length);
   settle(discs, {
     link: d3.forceLink(links).distance((l) => l.source.r + l.target.r + space)
-      .strength((l) => (0.35 * l.weight) / Math.min(heaviest[l.source.id], heaviest[l.target.id])),
+      .strength((l) => (Math.min(0.35, discs.length / links.length) * l.weight) / Math.min(heaviest[l.source.id], heaviest[l.target.id])),
     charge: d3.forceManyBody().strength(-5 * space), collide: d3.forceCollide((c) => c.r + space / 3).iterations(3),
     x: d3.forceX().strength(0.08), y: d3.forceY().strength(0.08),
   });
@@ -50,7 +52,7 @@ const place = { cx: (n) => n.x, cy: (n) => n.y, r: (n) => n.r };
 function drawDiscs(svg) {
   const { discs, links, hidden } = layDiscs();
   fit(discs, 10, 1.1);
-  const weight = d3.scaleSqrt([0, d3.max(links, (l) => l.weight)], [0, 1]), thickest = Math.max(5, Math.min(14, 90 / Math.sqrt(links.length)));
+  const weight = d3.scaleSqrt([0, d3.max(links, (l) => l.weight)], [0, 1]), thickest = Math.min(14, 60 / links.length ** 0.5 + (discs.length > 24 ? 2 : -1));
   const unit = data.weighted ? "weight" : "edges";
   tip(add(each(svg, links.reverse()), "line", {
     ...ends, stroke: "#7b8592", "stroke-width": (l) => Math.max(0.6, thickest * weight(l.weight)), "stroke-opacity": (l) => 0.3 + 0.3 * weight(l.weight),
@@ -127,6 +129,8 @@ function labelNodes(svg, nodes) {
   for (const n of d3.sort(nodes, (n) => -n.degree)) {
     const text = short(n.name, 18), half = 2.9 * text.length + 4;
     const label = { text, half, x: Math.max(half, Math.min(mapSize - half, n.x)), y: n.y - n.r - 3 };
+    const covers = (o) => o !== n && Math.abs(o.x - label.x) < half - 3 + o.r && Math.abs(o.y - label.y + 4) < 4 + o.r;
+    if (placed.length >= 5 && nodes.some(covers)) continue;
     if (placed.length < 30 && placed.every((p) => Math.abs(p.x - label.x) > p.half + half || Math.abs(p.y - label.y) > 16)) placed.push(label);
   }
   add(each(svg, placed), "text", {

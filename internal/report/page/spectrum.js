@@ -56,9 +56,11 @@ function drawSpectrum(figure, s) {
     add(svg, "circle", { cx: width - 122 + 56 * k, cy: 9, r: 4, fill, stroke, "stroke-width": 1.2 });
     add(svg, "text", { x: width - 113 + 56 * k, y: 13, fill: soft }).text(text);
   });
+  const outside = d3.max([head.filter((v) => v > edge), tail.filter((v) => v < -edge), head.filter((v) => v < -edge)], (list) => list.length);
   caption(figure,
     `Eigenvalues of the ${data.options.matrix} matrix of the ${s.scope}${data.options.directed ? ", in its form of senders and receivers" : ""}${skipped > 0 ? `; ${whole(skipped)} lie between those shown` : ""}.`,
     "Large positive ones mark groups that link inwards, and large negative ones groups that link to each other.",
     edge > 0 && "A random graph with the same degrees fills the grey band.",
+    edge > 0 && outside < s.significant && "Hubs and heavy edges widen that band; the verdict rests on a test that allows for them, with the Bethe Hessian.",
     s.reason && sentence(`the cut: ${s.reason}`));
 }
