@@ -43,6 +43,8 @@ type seen struct {
 	Text    string
 	// Foreign counts elements that only a node's name could have made.
 	Foreign int
+	// Saved counts the well-formed files that the buttons of the Drawings give.
+	Saved, Drawings int
 	// Sizes is the table's column of sizes after one click on its heading, and after two.
 	Sizes [2][]int
 }
@@ -50,13 +52,21 @@ type seen struct {
 // inspector loads each page in a frame, and prints what it sees.
 const inspector = `<!DOCTYPE html><meta charset="utf-8"><link rel="icon" href="data:,">%s<script>
 onload = () => {
-  const seen = [...document.querySelectorAll("iframe")].map(({ contentDocument: page }) => {
+  const seen = [...document.querySelectorAll("iframe")].map(({ contentDocument: page, contentWindow: frame }) => {
     const all = (selector) => [...page.querySelectorAll(selector)];
     const sizes = () => {
       page.querySelector("#communities th:nth-child(2) button")?.click();
       return all("#communities td:nth-child(2)").map((cell) => +cell.textContent.replaceAll(",", ""));
     };
+    let saved = 0;
+    frame.HTMLAnchorElement.prototype.click = () => {};
+    frame.Blob = function ([text], kind) {
+      if (!new DOMParser().parseFromString(text, kind.type).querySelector("parsererror")) saved++;
+      return new Blob([text], kind);
+    };
+    all("h2 button").forEach((button) => button.click());
     return {
+      Saved: saved, Drawings: all("svg").length,
       Drawn: page.body.dataset.drawn === "all", Broken: /NaN|undefined|Infinity|null/.test(page.querySelector("main").innerHTML.replace(/"data:[^"]*"/g, "")),
       Figures: all("figure:has(svg, table)").map((figure) => figure.id).join(" "),
       Text: page.querySelector("main").textContent, Foreign: all("b, img, main script").length, Sizes: [sizes(), sizes()],
@@ -114,7 +124,7 @@ func browse(t *testing.T, browser string, pages []string) (all []seen) {
 
 func TestInChromium(t *testing.T) {
 	browser, ctx := chromium(t), t.Context()
-	awkward := []string{`</script><b>bold</b>`, `<img src="picture.png">`, `<!--<script>`, `{{script}} &amp; "it's"`, "007 \u2028 東京"}
+	awkward := []string{`</script><b>bold</b>`, `<img src="picture.png">`, `<!--<script>`, `{{script}} &amp; "it's"`, "007 \x01\u2028 東京"}
 	named := must(datasets.Load("karate"))
 	names := testgraph.Names(named)
 	copy(names, awkward)
@@ -150,6 +160,9 @@ func TestInChromium(t *testing.T) {
 	for k, got := range browse(t, browser, pages) {
 		if !got.Drawn || got.Broken || got.Foreign > 0 || got.Figures != cases[k].figures {
 			t.Errorf("page %d: drawn %t, broken %t, %d foreign elements, figures %q", k, got.Drawn, got.Broken, got.Foreign, got.Figures)
+		}
+		if got.Saved != got.Drawings {
+			t.Errorf("page %d saves %d of %d drawings", k, got.Saved, got.Drawings)
 		}
 		for _, word := range append(cases[k].words, cases[k].run.Result.Verdict) {
 			if !strings.Contains(got.Text, word) {

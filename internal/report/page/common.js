@@ -58,7 +58,9 @@ function canvas(figure, width, height) {
   });
   heading.append("button").text("Save as SVG").on("click", () => {
     const link = document.createElement("a");
-    link.href = URL.createObjectURL(new Blob([new XMLSerializer().serializeToString(svg.node())], { type: "image/svg+xml" }));
+    // A name can hold control characters, and XML cannot.
+    const text = new XMLSerializer().serializeToString(svg.node()).replace(/[^\t\n\r -\ufffd]/g, "\ufffd");
+    link.href = URL.createObjectURL(new Blob([text], { type: "image/svg+xml" }));
     link.download = figure.attr("id") + ".svg";
     link.click();
   });

@@ -35,9 +35,9 @@ function drawMatrix(figure, m) {
 function drawDots(plot, legend, m, entry, x, names, font) {
   const cells = d3.cross(d3.range(m.rows), d3.range(m.rows), (i, j) => ({ i, j, value: entry(i, j) }));
   const largest = d3.max(cells, (c) => Math.abs(c.value)) || 1;
-  const radius = (value) => x(0.56) * Math.sqrt(Math.abs(value) / largest), centre = (i) => x(i + 0.5);
+  const full = Math.min(x(0.56), 13), radius = (value) => full * Math.sqrt(Math.abs(value) / largest), centre = (i) => x(i + 0.5);
   const style = {
-    r: (c) => Math.min(radius(c.value), 40), fill: (c) => (c.value > 0 ? red : "#fff"),
+    r: (c) => radius(c.value), fill: (c) => (c.value > 0 ? red : "#fff"),
     stroke: (c) => (c.value > 0 ? "none" : blue), "stroke-width": Math.min(1, x(0.08)),
   };
   tip(add(each(plot, cells.filter((c) => Math.abs(c.value) > largest / 400)), "circle", { cx: (c) => centre(c.j), cy: (c) => centre(c.i), ...style }),
@@ -49,7 +49,7 @@ function drawDots(plot, legend, m, entry, x, names, font) {
     ? { x: (_, i) => centre(i), y: -12, "text-anchor": "middle", "font-size": font * 0.9 }
     : { transform: (_, i) => `translate(${centre(i)},-11) rotate(-90)`, dy: "0.35em", "font-size": font }).text(String);
 
-  const unit = +(largest * Math.min(1, (10 / x(0.56)) ** 2)).toPrecision(1);
+  const unit = +(largest * Math.min(1, (10 / full) ** 2)).toPrecision(1);
   const keys = [unit, unit / 4, -unit / 4, -unit].map((value, k) => ({ value, at: x(m.rows / 2) + 84 * (k - 1.8) }));
   add(each(legend, keys), "circle", { cx: (k) => k.at, cy: 9, ...style });
   add(each(legend, keys), "text", { x: (k) => k.at + radius(k.value) + 5, y: 9, dy: "0.35em" }).text((k) => rough(k.value));

@@ -8,7 +8,6 @@ function writeFacts() {
     ["modularity", fixed(4)(data.modularity)],
     data.options.refine !== "none" && ["before refinement", fixed(4)(data.spectral)],
     data.barber !== null && !sameParty && ["bipartite modularity", fixed(4)(data.barber)],
-    ["to load, find and write", duration(d3.sum(data.stages.slice(0, -1), (s) => s.seconds))],
   ];
   const items = d3.select("#facts").selectAll().data(facts.filter(Boolean)).enter().append("div");
   items.append("dt").text((f) => f[0]);

@@ -2,7 +2,7 @@
 
 function drawSpectrum(figure, s) {
   if (!s) return caption(figure, data.missing ? "No eigenvalue could be computed." : "There are no edges to take a spectrum of.");
-  const width = 1096, height = 250, left = 52, right = 8, top = 26, bottom = 38;
+  const width = 1096, height = 250, left = 52, right = 20, top = 26, bottom = 38;
   const head = s.top ?? [], tail = s.bottom ?? [];
   const skipped = s.rows - head.length - tail.length;
   const pause = skipped > 0 ? Math.max(1, Math.round((head.length + tail.length) / 14)) : 0;
@@ -61,6 +61,6 @@ function drawSpectrum(figure, s) {
     `Eigenvalues of the ${data.options.matrix} matrix of the ${s.scope}${data.options.directed ? ", in its form of senders and receivers" : ""}${skipped > 0 ? `; ${whole(skipped)} lie between those shown` : ""}.`,
     "Large positive ones mark groups that link inwards, and large negative ones groups that link to each other.",
     edge > 0 && "A random graph with the same degrees fills the grey band.",
-    edge > 0 && outside < s.significant && "Hubs and heavy edges widen that band; the verdict rests on a test that allows for them, with the Bethe Hessian.",
+    edge > 0 && outside < s.significant && "That band is only a guide: the verdict rests on a sharper test, with the Bethe Hessian.",
     s.reason && sentence(`the cut: ${s.reason}`));
 }

@@ -15,6 +15,6 @@ function drawStages(figure, stages) {
   bars(72, "time", (s) => s.seconds, duration, palette[0]);
   const measured = stages.some((s) => s.peak > 0);
   if (measured) bars(306, "peak memory so far", (s) => s.peak, bytes, "#a9b1bb");
-  caption(figure, measured ? "Memory is the process's resident peak at a stage's end." : "This system does not tell the peak memory.",
-    "The last stage made this page, and is no part of a run without it.");
+  caption(figure, `The run took ${duration(d3.sum(stages.slice(0, -1), (s) => s.seconds))}, not counting this report.`,
+    measured ? "Memory is the process's resident peak at a stage's end." : "This system does not tell the peak memory.");
 }
