@@ -53,15 +53,16 @@ func paperSets(g *sparsemat.Graph, labels []int32) string {
 	}
 	var order []int32
 	runs := map[int32][]string{}
-	for first, last := 1, 1; first <= len(labels); first = last + 1 {
-		c := byNumber[first]
-		for last = first; byNumber[last+1] == c; {
+	for first := 1; first <= len(labels); {
+		c, last := byNumber[first], first
+		for byNumber[last+1] == c {
 			last++
 		}
 		if runs[c] == nil {
 			order = append(order, c)
 		}
 		runs[c] = append(runs[c], strings.TrimSuffix(fmt.Sprintf("%d-%d", first, last), fmt.Sprintf("-%d", first)))
+		first = last + 1
 	}
 	var sets []string
 	for _, c := range order {
