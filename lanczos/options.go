@@ -96,6 +96,10 @@ type NotConvergedError struct {
 }
 
 func (e *NotConvergedError) Error() string {
+	if len(e.Converged.Values) == e.Wanted {
+		return fmt.Sprintf("%d eigenpairs converged in %d products, but the search for further copies of a repeated eigenvalue did not end",
+			e.Wanted, e.Converged.Products)
+	}
 	return fmt.Sprintf("only %d of %d eigenpairs converged in %d products (largest residual %.1e)",
 		len(e.Converged.Values), e.Wanted, e.Converged.Products, e.Residual)
 }

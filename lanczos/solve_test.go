@@ -329,7 +329,7 @@ func TestMonitorBoundsHoldAndStopEarly(t *testing.T) {
 func TestMemoryLimitShrinksTheBasis(t *testing.T) {
 	p := product(cycle(50), cycle(41))
 	op := p.operator(t)
-	_, err := lanczos.Solve(t.Context(), op, lanczos.Options{MaxMemory: 1 << 20})
+	_, err := lanczos.Solve(t.Context(), op, lanczos.Options{Tol: 1e-8, MaxMemory: 1 << 20})
 	if err == nil || !strings.Contains(err.Error(), "needs at least 3 MB") {
 		t.Fatalf("got %v", err)
 	}

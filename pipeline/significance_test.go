@@ -94,8 +94,10 @@ func TestStructureThatIsHardToSee(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if res := find(t, g, pipeline.Options{}); !res.Structured {
-			t.Errorf("%s: %s", name, res.Verdict)
+		for _, g := range []*sparsemat.Graph{g, reweigh(t, g, 1)} {
+			if res := find(t, g, pipeline.Options{}); !res.Structured {
+				t.Errorf("%s: %s", name, res.Verdict)
+			}
 		}
 	}
 }

@@ -31,8 +31,8 @@ func WriteCSR(w io.Writer, g *Graph, opts WriteOptions) error {
 
 // ReadOptions configures ReadCSR. The zero value reads on every core.
 type ReadOptions struct {
-	// MaxBytes, if positive, refuses a graph that would take more memory.
-	MaxBytes int64
+	// MaxMemory, if positive, refuses a graph that would take more memory.
+	MaxMemory int64
 	// Threads limits the threads used; 0 means every core.
 	Threads int
 }
@@ -46,8 +46,8 @@ func ReadCSR(ctx context.Context, r io.ReaderAt, size int64, opts ReadOptions) (
 	if err != nil {
 		return nil, err
 	}
-	if opts.MaxBytes > 0 && f.Memory() > opts.MaxBytes {
-		return nil, fmt.Errorf("the graph needs %d MiB of memory, and the limit is %d MiB", (f.Memory()+1<<20-1)>>20, opts.MaxBytes>>20)
+	if opts.MaxMemory > 0 && f.Memory() > opts.MaxMemory {
+		return nil, fmt.Errorf("the graph needs %d MiB of memory, and the limit is %d MiB", (f.Memory()+1<<20-1)>>20, opts.MaxMemory>>20)
 	}
 	g, err := f.Read(ctx, opts.Threads)
 	if err != nil {

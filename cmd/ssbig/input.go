@@ -45,7 +45,7 @@ func (a *app) load(ctx context.Context, source string, opts graphio.Options) (*s
 	if err := opts.Validate(); err != nil {
 		return nil, usageError{err}
 	}
-	opts.Threads = a.threads
+	opts.Threads, opts.MaxMemory = a.threads, sysmem.Tighter(int64(a.maxMemory), sysmem.Limit())
 	if source == "-" && isTerminal(a.stdin) && a.ranks == nil {
 		a.log.printf("reading a graph from the terminal; end it with Ctrl-D")
 	} else {

@@ -219,7 +219,7 @@ func TestRangeReadsLittle(t *testing.T) {
 
 func TestCancelAndMemoryLimit(t *testing.T) {
 	data := encode(t, sample(t), csrfile.WriteOptions{})
-	if _, err := sparsemat.ReadCSR(t.Context(), bytes.NewReader(data), int64(len(data)), sparsemat.ReadOptions{MaxBytes: 100}); err == nil {
+	if _, err := sparsemat.ReadCSR(t.Context(), bytes.NewReader(data), int64(len(data)), sparsemat.ReadOptions{MaxMemory: 100}); err == nil {
 		t.Error("the memory limit was ignored")
 	}
 	ctx, cancel := context.WithCancel(t.Context())

@@ -159,8 +159,7 @@ func (e *engine[T]) examine(finish func(r *ritz, spent bool) (bool, error)) (boo
 		return false, err
 	}
 	if r.status.Converged == r.status.Wanted && e.searched(r) {
-		switch max(e.crowding(r.top[:r.want.Top], r.want.Top < e.opts.Top),
-			e.crowding(r.bottom[:r.want.Bottom], r.want.Bottom < e.opts.Bottom)) {
+		switch e.crowded(r) {
 		case complete:
 			if done, err := finish(r, false); done || err != nil {
 				return done, err

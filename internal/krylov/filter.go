@@ -99,8 +99,8 @@ func (e *engine[T]) deflationPeriod() int {
 }
 
 const (
-	// maxDegree is where the other costs of a step have become negligible.
-	maxDegree = 63
+	// maxDegree keeps a step short. Only the most crowded spectra ask for as much.
+	maxDegree = 1023
 	// maxGrowth limits the logarithm of the largest wanted eigenvalue of the
 	// polynomial. Beyond it products are wasted, and float32 loses the smallest.
 	maxGrowth = 4.0

@@ -160,6 +160,12 @@ const (
 	repeated
 )
 
+// crowded examines the wanted pairs of both ends.
+func (e *engine[T]) crowded(r *ritz) crowd {
+	return max(e.crowding(r.top[:r.want.Top], r.want.Top < e.opts.Top),
+		e.crowding(r.bottom[:r.want.Bottom], r.want.Bottom < e.opts.Bottom))
+}
+
 // crowding examines the converged pairs of one end. If cut is false, more copies
 // of the last value do not matter, since enough pairs have been found.
 func (e *engine[T]) crowding(end []pair, cut bool) crowd {

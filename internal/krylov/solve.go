@@ -35,22 +35,17 @@ func Solve(ctx context.Context, m *linop.Matrix, opts Options) (*Result[float64]
 	}
 	opts.setDefaults()
 	s := solver{m: m, opts: &opts}
-	extra := verifyBytes(opts.total())
-	double, err := engineFootprint(m, opts.total(), 8, extra).fit(m, &opts)
-	if err != nil {
-		return nil, err
-	}
+	var err error
 	if s.saver, err = openSaver(m, &opts); err != nil {
 		return nil, err
 	}
 	if s.single() {
-		single, _ := engineFootprint(m, opts.total(), 4, extra).fit(m, &opts)
-		if err = attempt[float32](ctx, &s, max(single, double)); errors.Is(err, errPrecision) {
+		if err = attempt[float32](ctx, &s); errors.Is(err, errPrecision) {
 			err = nil
 		}
 	}
 	for err == nil && !s.done {
-		err = attempt[float64](ctx, &s, double)
+		err = attempt[float64](ctx, &s)
 	}
 	if err != nil {
 		return nil, err
@@ -72,11 +67,15 @@ type solver struct {
 }
 
 // attempt runs one engine, until it succeeds or its residuals stop falling.
-func attempt[T kernel.Float](ctx context.Context, s *solver, panels int) error {
+func attempt[T kernel.Float](ctx context.Context, s *solver) error {
+	pairs := s.opts.total()
+	panels, err := engineFootprint(s.m, pairs, kernel.Size[T](), verifyBytes(pairs)).fit(s.m, s.opts)
+	if err != nil {
+		return err
+	}
 	e := newEngine[T](s.m, s.opts, panels, s.saver)
 	defer e.pool.Release()
 	e.tally = s.tally
-	var err error
 	if s.best == nil {
 		err = e.startOrRestore()
 	} else {
@@ -103,7 +102,7 @@ func attempt[T kernel.Float](ctx context.Context, s *solver, panels int) error {
 			}
 		}
 		// Pairs that were cut short may yet hide copies of an eigenvalue.
-		res.Converged = res.Converged && !spent
+		res.Converged = res.Converged && (!spent || e.searched(r) && e.crowded(r) == complete)
 		e.Attempt++
 		s.best, s.unit, s.norm = res, e.Unit, e.Norm
 		s.done = res.Converged || spent || e.Attempt == maxAttempts

@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ssbig/ssbig/internal/comm"
 	"github.com/ssbig/ssbig/internal/krylov"
 	"github.com/ssbig/ssbig/internal/linop"
 	"github.com/ssbig/ssbig/internal/pages"
@@ -186,9 +187,22 @@ func solveBeta(target, guess float64, growth func(beta float64) float64) float64
 	return best
 }
 
-// test counts the significant eigenvalues, up to limit. It needs no eigenvector, and
-// since Ritz values never overshoot, each that passes 1 counts at once.
+// test counts the significant eigenvalues, up to limit. Weights that have little to
+// do with the groups only add noise, so the bare edges get a second chance.
 func (s *Spectrum) test(ctx context.Context, limit int) error {
+	err := s.count(ctx, s.piece, limit)
+	if err != nil || s.Finding == Structure || !comm.Any(s.piece.Graph, s.piece.Graph.Values != nil) {
+		return err
+	}
+	bare := s.piece.Piece
+	bare.Graph = new(*bare.Graph)
+	bare.Graph.Values = nil
+	return s.count(ctx, newProfile(bare), limit)
+}
+
+// count takes the test on one form of the piece. It needs no eigenvector, and since
+// Ritz values never overshoot, each that passes 1 counts at once.
+func (s *Spectrum) count(ctx context.Context, p *profile, limit int) error {
 	var pool pages.Pool
 	defer pool.Release()
 	// The Bethe Hessian has the leading eigenvalue that the modularity matrix lacks.
@@ -197,7 +211,7 @@ func (s *Spectrum) test(ctx context.Context, limit int) error {
 		first = 0
 	}
 	shift := first - s.trivial()
-	if m := s.piece.bethe(&pool); m != nil {
+	if m := p.bethe(&pool); m != nil {
 		pairs, budget := max(limit+shift, first+1), s.opts.MaxMemory
 		if budget != 0 {
 			budget = max(1, budget-int64(8*len(m.Values)+4*len(s.vectors)))

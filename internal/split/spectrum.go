@@ -125,7 +125,7 @@ func (s *Spectrum) solve(ctx context.Context, pairs int, early bool) error {
 	}
 	s.opts.Checkpoint = krylov.Checkpoint{} // a folder holds one solve
 	s.Values, s.vectors, s.Converged, s.ritz = res.Values, res.Vectors, res.Converged, s.end(res.Last)
-	s.Products, s.Residual = s.Products+res.Products, res.Last.Residual
+	s.Products, s.Residual = s.Products+res.Products, slices.Max(append(res.Residuals, 0))
 	if s.negative() {
 		slices.Reverse(s.Values)
 		for k, at := len(s.Values), 0; at < len(s.vectors); at += k {

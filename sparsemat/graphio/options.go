@@ -32,6 +32,9 @@ type Options struct {
 	Unweighted bool
 	// Threads limits the threads used; 0 means every core.
 	Threads int
+	// MaxMemory, if positive, refuses a .csr or .csr.zst whose graph would take
+	// more bytes. Other formats do not tell their size in advance.
+	MaxMemory int64
 	// Encoding names the encoding of text without a byte-order mark, such as
 	// "utf-8", "utf-16le", "windows-1250" or "shift_jis".
 	Encoding string
