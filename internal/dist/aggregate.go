@@ -10,7 +10,7 @@ import (
 // aggregate returns the level whose nodes are the clusters.
 func (l *level) aggregate(down step) *level {
 	table := down.table
-	up := &level{mass: make([]float64, table.slots()), total: l.total, null: l.null, random: l.random}
+	up := &level{mass: make([]float64, table.slots()), total: l.total, null: l.null, quick: l.quick, random: l.random}
 	members := &rawcsr.Matrix{Cols: table.slots(), Offsets: make([]int64, l.Rows+1)}
 	for i, place := range down.places {
 		if up.mass[place] += l.mass[i]; l.mass[i] > 0 {
@@ -23,14 +23,6 @@ func (l *level) aggregate(down step) *level {
 
 	up.Shard = newShard(l.world, table.bounds, l.Threads, l.links(down, members))
 
-	if l.within != nil {
-		groups := make([]int32, table.slots())
-		for i, place := range down.places {
-			groups[place] = l.within[i]
-		}
-		fold(table, groups, larger)
-		up.within = extended(up.halo, groups)
-	}
 	return up
 }
 

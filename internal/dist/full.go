@@ -3,9 +3,9 @@ package dist
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
-	"github.com/ssbig/ssbig/internal/comm"
 	"github.com/ssbig/ssbig/internal/graphops"
 	"github.com/ssbig/ssbig/internal/refine"
 )
@@ -15,6 +15,8 @@ const (
 	// likely to trap a search than to guide it.
 	leastGuide = 0.3
 	mostCycles = 3
+	// alike is the difference in modularity within which a search has found its start.
+	alike = 1e-5
 	// clusterRounds are about three sweeps over the nodes.
 	clusterRounds = 6
 	// trifling is a number of entries that any rank has room for.
@@ -32,6 +34,7 @@ func (s *Shard) Full(ctx context.Context, start []int32, opts refine.Options) ([
 
 func (s *Shard) full(ctx context.Context, start []int32, opts refine.Options, small int) ([]int32, error) {
 	l, resolution := s.newLevel(opts), cmp.Or(opts.Resolution, 1)
+	l.quick = small > trifling
 	best, err := l.polish(ctx, unsigned(start))
 	if err != nil {
 		return nil, err
@@ -46,18 +49,21 @@ func (s *Shard) full(ctx context.Context, start []int32, opts refine.Options, sm
 		if err != nil {
 			return nil, err
 		}
-		if l.renumber(found); !comm.Any(l, !slices.Equal(signed(found), best)) {
+		l.renumber(found)
+		rough := s.Modularity(signed(found), nil, resolution)
+		if math.Abs(rough-highest) < alike {
 			break
 		}
 		labels, err := l.polish(ctx, found)
 		if err != nil {
 			return nil, err
 		}
-		gain := s.Modularity(labels, nil, resolution) - highest
-		if gain > 0 {
-			best, highest = labels, highest+gain
+		polished := s.Modularity(labels, nil, resolution)
+		if polished > highest {
+			best, highest = labels, polished
 		}
-		if gain < worthwhile {
+		// If single nodes had much to gain, the clusters straddled the borders.
+		if polished-rough < worthwhile {
 			break
 		}
 	}
@@ -149,7 +155,7 @@ func (l *level) finish(ctx context.Context, seed uint64) ([]uint32, error) {
 		return 0
 	})
 	labels := l.ids()[:l.Rows]
-	ids, opts := Carry(hand, labels), refine.Options{Seed: seed, Threads: l.Threads, Volumes: Carry(hand, l.mass)}
+	ids, opts := Carry(hand, labels), refine.Options{Seed: seed, Threads: l.Threads, Quick: l.quick, Volumes: Carry(hand, l.mass)}
 	var start, found []int32
 	if l.within != nil {
 		start = Carry(hand, l.within)

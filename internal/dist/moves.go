@@ -24,6 +24,8 @@ type level struct {
 	total, null float64
 	// within, if set, confines moves to neighbours whose slots have the same value.
 	within []int32
+	// quick says that the input is too large to afford several starts at the top.
+	quick  bool
 	random *rand.Rand
 }
 
@@ -49,8 +51,8 @@ func (s *Shard) Moves(ctx context.Context, labels []int32, opts refine.Options) 
 }
 
 const (
-	// worthwhile is the gain in modularity for which a pass over all nodes, or a
-	// cycle of aggregation, is followed by another.
+	// worthwhile is the gain in modularity for which a pass over all nodes is
+	// followed by another.
 	worthwhile = 2e-3
 	// stragglers is the share of the nodes that a pass may leave due.
 	stragglers = 1e-5

@@ -163,7 +163,9 @@ func (d *diffusion) sweep() []moments {
 		}
 	}
 	for step := range steps {
-		d.fill(d.cells)
+		if step%3 == 0 { // an exchange costs about as much as a step
+			d.fill(d.cells)
+		}
 		base := min(step*width, d.nodes())
 		cells := d.cells[base:min(base+width, d.nodes())]
 		par.Ranges(d.threads, len(cells), grain, func(_, lo, hi int) {
