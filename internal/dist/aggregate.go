@@ -23,6 +23,7 @@ func (l *level) aggregate(down step) *level {
 
 	up.Shard = newShard(l.world, table.bounds, l.Threads, l.links(down, members))
 
+	up.strength = up.Matrix().Strengths()
 	return up
 }
 
@@ -42,7 +43,7 @@ func (l *level) links(down step, members *rawcsr.Matrix) *rawcsr.Matrix {
 		parts := table.collect(summed(ids, l.Threads, func(t *tally, place int) {
 			if t.reset(0); batchOf[place] == batch {
 				nodes, _ := members.Row(place)
-				l.sumRows(t, nodes, clusters, table.Dim)
+				l.sumRows(t, nodes, clusters, ids[place], table.Dim)
 			}
 		}), true)
 		lo := out.Rows()
@@ -65,8 +66,8 @@ func (l *level) links(down step, members *rawcsr.Matrix) *rawcsr.Matrix {
 }
 
 // sumRows tallies the edges of some own rows by the labels of their other ends, of
-// which there are at most count.
-func (l *level) sumRows(t *tally, nodes, labels []uint32, count int) {
+// which there are at most count. It may leave out those labelled own.
+func (l *level) sumRows(t *tally, nodes, labels []uint32, own uint32, count int) {
 	entries := int64(0)
 	for _, i := range nodes {
 		entries += l.Graph.Offsets[i+1] - l.Graph.Offsets[i]
@@ -74,6 +75,10 @@ func (l *level) sumRows(t *tally, nodes, labels []uint32, count int) {
 	t.reset(int(min(entries, int64(count))))
 	for _, i := range nodes {
 		row, weights := l.Graph.Row(int(i))
+		if weights == nil {
+			t.buffer = sift(t.buffer, row, labels, own, false)
+			row = t.buffer
+		}
 		t.addRow(row, weights, labels)
 	}
 }

@@ -34,7 +34,7 @@ func (s *Shard) connected(group []uint32) (labels []int32, count int) {
 		for u := lo; u < hi; u++ {
 			row, _ := s.Graph.Row(u)
 			if group != nil {
-				near = matching(near, row, group, group[u])
+				near = sift(near, row, group, group[u], true)
 				row = near
 			}
 			f.JoinAll(int32(u), row)
@@ -46,13 +46,13 @@ func (s *Shard) connected(group []uint32) (labels []int32, count int) {
 	return signed(lowest), s.renumber(lowest)[s.Size()]
 }
 
-// matching returns the slots of a row whose label is c, in buffer if they fit.
-func matching(buffer, row, labels []uint32, c uint32) []uint32 {
+// sift returns the slots of a row whose label is c, or is not, in buffer if they fit.
+func sift(buffer, row, labels []uint32, c uint32, equal bool) []uint32 {
 	buffer = slices.Grow(buffer[:0], len(row))[:len(row)]
 	n := 0
 	for _, v := range row {
 		buffer[n] = v
-		n += rawcsr.Bit(labels[v] == c)
+		n += rawcsr.Bit((labels[v] == c) == equal)
 	}
 	return buffer[:n]
 }

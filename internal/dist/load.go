@@ -36,7 +36,7 @@ func Load(ctx context.Context, w *World, path string, threads int) (*Shard, erro
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	s := newShard(w, p.bounds, threads, p.rows)
-	s.Graph.Directed, s.Graph.Left, s.Graph.Names = p.Directed, p.Left, p.names
+	s.Graph.Directed, s.Graph.Left, s.Graph.Names, s.loopless = p.Directed, p.Left, p.names, p.Loops == 0
 	s.name = func(node int) string { return nameOf(ctx, path, node) }
 	return s, nil
 }

@@ -20,6 +20,8 @@ type level struct {
 	*Shard
 	// mass is each own row's volume. Frozen nodes have none, and never move.
 	mass []float64
+	// strength is the weight of each own row's edges.
+	strength []float64
 	// total is the volume of the whole graph, and null the resolution over that.
 	total, null float64
 	// within, if set, confines moves to neighbours whose slots have the same value.
@@ -30,7 +32,10 @@ type level struct {
 }
 
 func (s *Shard) newLevel(opts refine.Options) *level {
-	l := &level{Shard: s, mass: s.Matrix().Strengths(), random: rand.New(rand.NewPCG(opts.Seed, uint64(s.Rank())))}
+	l := &level{Shard: s, strength: s.Matrix().Strengths(), random: rand.New(rand.NewPCG(opts.Seed, uint64(s.Rank())))}
+	if l.mass = l.strength; opts.Frozen != nil {
+		l.mass = slices.Clone(l.strength)
+	}
 	total := []float64{0}
 	for i, mass := range l.mass {
 		if total[0] += mass; opts.Frozen != nil && opts.Frozen[i] {
@@ -99,10 +104,8 @@ type mover struct {
 	labels, places []uint32
 	table          *halo
 	volume         []float64
-	// strength is the weight of each own row's edges.
-	strength []float64
-	due      []uint8
-	tallies  []tally
+	due            []uint8
+	tallies        []tally
 }
 
 const (
@@ -113,7 +116,7 @@ const (
 
 func (l *level) newMover(start []uint32) *mover {
 	return &mover{
-		level: l, labels: extended(l.halo, start), places: make([]uint32, l.slots()), strength: l.Matrix().Strengths(),
+		level: l, labels: extended(l.halo, start), places: make([]uint32, l.slots()),
 		due: make([]uint8, l.slots()), tallies: make([]tally, l.Workers()),
 	}
 }

@@ -22,6 +22,8 @@ type Shard struct {
 	name func(node int) string
 	// symmetric says that a directed graph has both arcs of every edge.
 	symmetric bool
+	// loopless says that the graph is known to have no self-loop.
+	loopless bool
 }
 
 // newShard takes rows whose columns number all the nodes.
@@ -80,6 +82,9 @@ func (s *Shard) weighted() bool { return comm.Any(s, s.Graph.Values != nil) }
 
 // Loops counts the whole graph's self-loops.
 func (s *Shard) Loops() int {
+	if s.loopless {
+		return 0
+	}
 	return int(s.Reduce(1, func(_, lo, hi int, sum []float64) {
 		for i := lo; i < hi; i++ {
 			if row, _ := s.Graph.Row(i); slices.Contains(row, uint32(i)) {
@@ -134,7 +139,7 @@ func (s *Shard) Undirected() *Shard {
 	out.Columns = make([]uint32, len(g.Columns))
 	par.Ranges(s.Threads, len(g.Columns), rawcsr.Grain, func(_, lo, hi int) { gather(out.Columns[lo:hi], ids, g.Columns[lo:hi]) })
 	u := newShard(s.world, s.bounds, s.Threads, rawcsr.Union(&out, in, s.Threads))
-	u.Graph.Left, u.Graph.Names, u.name = g.Left, g.Names, s.name
+	u.Graph.Left, u.Graph.Names, u.name, u.loopless = g.Left, g.Names, s.name, s.loopless
 	return u
 }
 

@@ -10,6 +10,7 @@ type tally struct {
 	weights []float64
 	places  []uint32 // 1 + an index of labels, or 0
 	shift   int
+	buffer  []uint32 // for the caller
 	_       [64]byte // keeps threads off each other's cache lines
 }
 
