@@ -138,6 +138,9 @@ func (r *ranks) load(ctx context.Context, source string, opts graphio.Options, t
 		s.Graph.Values = nil
 	}
 	u := s.Undirected()
+	if comm.Any(r, u.Graph.Cols > dist.MaxSlots) {
+		return nil, fmt.Errorf("%s: a rank would refer to more than %d nodes; use more ranks", source, dist.MaxSlots)
+	}
 	r.edges = int64(dist.Total(r, len(u.Graph.Columns))-u.Loops()) / 2
 	if r.shard = s; u != s {
 		r.lopsided = comm.Any(r, len(u.Graph.Columns) != len(s.Graph.Columns) || !slices.Equal(u.Graph.Values, s.Graph.Values))

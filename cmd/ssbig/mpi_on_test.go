@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -26,6 +27,9 @@ const slowPath = 8000
 func launch(t *testing.T, stopAt string, lines ...[]string) outcome {
 	return mpirun(t, stopAt, syscall.SIGTERM, lines...)
 }
+
+// banner matches mpirun's own account of a failure.
+var banner = regexp.MustCompile(`(?s)-{20,}\n.*?-{20,}\n`)
 
 // mpirun keeps the ranks on this machine. They talk through shared memory or, if
 // SSBIG_TEST_BTL is tcp, over the loopback interface.
@@ -59,7 +63,7 @@ func mpirun(t *testing.T, stopAt string, signal syscall.Signal, lines ...[]strin
 	}
 	log := stderr.log.String()
 	if signal != syscall.SIGKILL {
-		log, _, _ = strings.Cut(log, "-----") // mpirun's own account of a failure
+		log = banner.ReplaceAllString(log, "")
 	}
 	return outcome{t, cmd.ProcessState.ExitCode(), stdout.String(), log}
 }
@@ -73,5 +77,15 @@ func TestMPIKilledRankEndsTheJob(t *testing.T) {
 		if left, _ := os.ReadDir(dir); got.status == 0 || len(left) > 0 {
 			t.Errorf("%d ranks: exit status %d, leaving %v", ranks, got.status, left)
 		}
+	}
+}
+
+func TestMPIStrandedRankEndsTheJob(t *testing.T) {
+	// Rank 0 waits for good to open a pipe that nothing reads, while rank 1 fails.
+	graph, pipe := convertText(t, pathGraph(10)), filepath.Join(t.TempDir(), "pipe")
+	must(t, syscall.Mkfifo(pipe, 0o600))
+	got := launch(t, "", []string{"run", graph, "-o", pipe}, []string{"run", graph, "--directed"})
+	if wantText(t, got.stderr, "ssbig: --directed cannot be used with --mpi (on rank 1)"); got.status != exitFailure {
+		t.Errorf("exit status %d", got.status)
 	}
 }

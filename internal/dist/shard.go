@@ -11,6 +11,10 @@ import (
 	"github.com/ssbig/ssbig/sparsemat"
 )
 
+// MaxSlots is the most nodes that a shard's rows may be or refer to. TwoColor numbers
+// each twice, in 31 bits.
+const MaxSlots = 1<<30 - 1
+
 // Shard is one rank's rows of a graph.
 type Shard struct {
 	*halo
