@@ -32,6 +32,14 @@ def printed_values(run: Run) -> checks.Floats:
     return np.loadtxt(run.stdout.splitlines(), skiprows=1, usecols=1)
 
 
+def sent_per_product(run: Run) -> int:
+    figures = run.summary["mpi"]
+    assert isinstance(figures, dict)
+    by_rank = figures["bytes_per_product"]
+    assert isinstance(by_rank, list)
+    return sum(sent for sent in by_rank if isinstance(sent, int))
+
+
 def ranks(bench: Bench) -> list[Table]:
     if not shutil.which("mpirun"):
         raise Skipped("mpirun is not installed")
@@ -62,10 +70,16 @@ def ranks(bench: Bench) -> list[Table]:
             shared = spread(bench, count, *command)
             theirs_ami = checks.ami(graphs.read_rows(path)[:, 1], graph.truth)
             gap = abs(theirs_ami - ami)
-            table.add("`run`: AMI", f"{ami:.4f}", str(count), f"{theirs_ami:.4f}", f"{gap:.4f}", at_most(gap, 0.005))
+            table.add("`run --refine moves`: AMI", f"{ami:.4f}", str(count), f"{theirs_ami:.4f}", f"{gap:.4f}", at_most(gap, 0.005))
             ratio = shared.peak / alone.peak
-            table.add("`run`: peak memory of the largest rank", megabytes(alone.peak), str(count), megabytes(shared.peak),
-                      f"{ratio:.2f}×", at_most(ratio, 0.5, "×") if count == 4 else "")
+            table.add("`run --refine moves`: peak memory of the largest rank", megabytes(alone.peak), str(count),
+                      megabytes(shared.peak), f"{ratio:.2f}×", at_most(ratio, 0.5, "×") if count == 4 else "")
+            table.add("`run --refine moves`: bytes that the ranks send for a product", "", str(count),
+                      f"{sent_per_product(shared):,}", "", "")
             if count == 2:
-                add_time("`run`: seconds", alone, shared)
+                add_time("`run --refine moves`: seconds", alone, shared)
+
+    with table.attempt("run, refined in full"):
+        command = ["run", graph.path, "-o", path]
+        add_time("`run`: seconds", bench.timed(*command, "--threads", 2), spread(bench, 2, *command))
     return [table]
