@@ -10,6 +10,8 @@ import (
 )
 
 const (
+	// programBytes is about what the runtime and the small matrices take.
+	programBytes = 24 << 20
 	// heldPerNode bytes stay for the whole run: labels, degrees and scalings.
 	heldPerNode = 40
 	// refinePerNode and refinePerEntry bytes bound the work space of refinement.
@@ -27,7 +29,7 @@ func (j *job) budget(input *sparsemat.Graph) error {
 		return nil
 	}
 	n := j.g.Nodes()
-	held := graphBytes(j.g) + heldPerNode*int64(n)
+	held := programBytes + graphBytes(j.g) + heldPerNode*int64(n)
 	if len(input.Columns) > 0 && len(j.g.Columns) > 0 && &input.Columns[0] != &j.g.Columns[0] {
 		held += graphBytes(input)
 	}

@@ -72,17 +72,8 @@ func (j *job) paperSpectrum(ctx context.Context, pairs int, bottom bool) (*paper
 	whole := split.Piece{Graph: adjacency(j.g, j.opts.Threads), Side: j.side}
 	p.opts.Rank, p.opts.Tol, p.opts.Extremal = 1, 0, max(pairs, j.opts.Extremal)
 	test, err := split.Analyze(ctx, whole, p.opts)
-	for err == nil && j.looksFurther(pairs, test.Significant) {
-		p.opts.Extremal = min(2*pairs, widestLook, j.g.Nodes())
-		if test, err = split.Analyze(ctx, whole, p.opts); err == nil {
-			pairs = min(p.opts.Extremal, max(pairs, test.Significant+pastNoise))
-		}
-	}
 	if err != nil {
 		return nil, err
-	}
-	if pairs > max(j.opts.Extremal, j.opts.Rank) {
-		j.notice("the paper's gap rule needs every prominent eigenvalue, so %d were computed in place of %d", pairs, j.opts.Extremal)
 	}
 	j.tally.main = test.Finding
 	opts := krylov.Options{
@@ -106,18 +97,6 @@ func (j *job) paperSpectrum(ctx context.Context, pairs int, bottom bool) (*paper
 	slices.Reverse(values)
 	j.res.Spectrum = Spectrum{Values: values, NoiseEdge: test.NoiseEdge, Significant: test.Significant, Products: test.Products + s.Products}
 	return s, nil
-}
-
-// The gap rule sees at most widestLook eigenvalues unasked, of which pastNoise lie
-// past the last that stands clear. An Extremal below leastLook is a limit by intent.
-const leastLook, widestLook, pastNoise = 20, 160, 4
-
-// looksFurther reports whether the gap rule needs more pairs. The paper applies it to
-// the whole spectrum, so in a graph small enough to be treated exactly it looks as far
-// as eigenvalues stand clear of noise.
-func (j *job) looksFurther(pairs, significant int) bool {
-	n := j.g.Nodes()
-	return j.opts.Rank == RankGap && n <= paper.ExactLimit && significant >= pairs && leastLook <= pairs && pairs < min(widestLook, n)
 }
 
 // paperRanks returns the numbers of terms to try, and says why.

@@ -36,6 +36,9 @@ func (j *job) verdict() {
 	case j.entries == 0:
 		res.Verdict = "No structure: the graph has no edges."
 		return
+	case t.main != split.Structure && t.mainNodes > 2 && 2*t.mainNodes <= j.nodes-t.isolated && j.opts.Mode == Unipartite:
+		res.Structured = true
+		res.Verdict = fmt.Sprintf("The graph falls apart: %s has at most half of the linked nodes, and shows no significant structure within.", subject)
 	case t.main == split.Structure:
 		res.Verdict = fmt.Sprintf("There is %s in %s: %s clear of noise.", kind, subject, j.significant())
 	case t.main == split.TreeLike:

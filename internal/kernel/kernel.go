@@ -30,6 +30,7 @@ type routines struct {
 	scaleRows func(dst, v, scale *byte, rows int)
 	// Without values and with them; then the same two with prefetching.
 	near, nearWeighted, far, farWeighted sparseFunc
+	tile, tileWeighted                   func(dst, x, values *byte, entries *uint32, count int)
 }
 
 // instructionSet is one implementation of every kernel. Plain Go has no routines.

@@ -20,10 +20,16 @@ func sparse32AVX2(dst *byte, x *byte, self *byte, prev *byte, values *byte, scal
 func sparseFar32AVX2(dst *byte, x *byte, self *byte, prev *byte, values *byte, scale *byte, offsets *int64, columns *uint32, rows int, a float64, b float64, c float64)
 
 //go:noescape
+func tile32AVX2(dst *byte, x *byte, values *byte, entries *uint32, count int)
+
+//go:noescape
 func sparseWeighted32AVX2(dst *byte, x *byte, self *byte, prev *byte, values *byte, scale *byte, offsets *int64, columns *uint32, rows int, a float64, b float64, c float64)
 
 //go:noescape
 func sparseWeightedFar32AVX2(dst *byte, x *byte, self *byte, prev *byte, values *byte, scale *byte, offsets *int64, columns *uint32, rows int, a float64, b float64, c float64)
+
+//go:noescape
+func tileWeighted32AVX2(dst *byte, x *byte, values *byte, entries *uint32, count int)
 
 //go:noescape
 func gram64AVX2(sum *[64]float64, v *byte, w *byte, rows int)
@@ -41,10 +47,16 @@ func sparse64AVX2(dst *byte, x *byte, self *byte, prev *byte, values *byte, scal
 func sparseFar64AVX2(dst *byte, x *byte, self *byte, prev *byte, values *byte, scale *byte, offsets *int64, columns *uint32, rows int, a float64, b float64, c float64)
 
 //go:noescape
+func tile64AVX2(dst *byte, x *byte, values *byte, entries *uint32, count int)
+
+//go:noescape
 func sparseWeighted64AVX2(dst *byte, x *byte, self *byte, prev *byte, values *byte, scale *byte, offsets *int64, columns *uint32, rows int, a float64, b float64, c float64)
 
 //go:noescape
 func sparseWeightedFar64AVX2(dst *byte, x *byte, self *byte, prev *byte, values *byte, scale *byte, offsets *int64, columns *uint32, rows int, a float64, b float64, c float64)
+
+//go:noescape
+func tileWeighted64AVX2(dst *byte, x *byte, values *byte, entries *uint32, count int)
 
 //go:noescape
 func largest32AVX2(keys *int32, tile *float32, anchors *float32, dim int, count int, mask int)
@@ -74,10 +86,16 @@ func sparse64AVX512(dst *byte, x *byte, self *byte, prev *byte, values *byte, sc
 func sparseFar64AVX512(dst *byte, x *byte, self *byte, prev *byte, values *byte, scale *byte, offsets *int64, columns *uint32, rows int, a float64, b float64, c float64)
 
 //go:noescape
+func tile64AVX512(dst *byte, x *byte, values *byte, entries *uint32, count int)
+
+//go:noescape
 func sparseWeighted64AVX512(dst *byte, x *byte, self *byte, prev *byte, values *byte, scale *byte, offsets *int64, columns *uint32, rows int, a float64, b float64, c float64)
 
 //go:noescape
 func sparseWeightedFar64AVX512(dst *byte, x *byte, self *byte, prev *byte, values *byte, scale *byte, offsets *int64, columns *uint32, rows int, a float64, b float64, c float64)
+
+//go:noescape
+func tileWeighted64AVX512(dst *byte, x *byte, values *byte, entries *uint32, count int)
 
 //go:noescape
 func largest32AVX512(keys *int32, tile *float32, anchors *float32, dim int, count int, mask int)

@@ -498,6 +498,36 @@ store:
 	VZEROUPPER
 	RET
 
+// func tile32AVX2(dst *byte, x *byte, values *byte, entries *uint32, count int)
+// Requires: AVX, MMX+
+TEXT ·tile32AVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ entries+24(FP), DX
+	MOVQ count+32(FP), BX
+	XORQ SI, SI
+
+entry:
+	MOVL       256(DX)(SI*4), DI
+	SHRQ       $0x0a, DI
+	SHLQ       $0x05, DI
+	PREFETCHT0 (CX)(DI*1)
+	MOVL       (DX)(SI*4), DI
+	SHRQ       $0x0a, DI
+	SHLQ       $0x05, DI
+	MOVL       (DX)(SI*4), R8
+	ANDQ       $+1023, R8
+	SHLQ       $0x05, R8
+	PREFETCHT0 4096(AX)(R8*1)
+	VMOVUPS    (AX)(R8*1), Y0
+	VADDPS     (CX)(DI*1), Y0, Y0
+	VMOVUPS    Y0, (AX)(R8*1)
+	INCQ       SI
+	CMPQ       SI, BX
+	JL         entry
+	VZEROUPPER
+	RET
+
 // func sparseWeighted32AVX2(dst *byte, x *byte, self *byte, prev *byte, values *byte, scale *byte, offsets *int64, columns *uint32, rows int, a float64, b float64, c float64)
 // Requires: AVX, AVX2, FMA3
 TEXT ·sparseWeighted32AVX2(SB), NOSPLIT, $0-96
@@ -813,6 +843,38 @@ store:
 	MOVQ    rows+64(FP), R9
 	CMPQ    DI, R9
 	JL      row
+	VZEROUPPER
+	RET
+
+// func tileWeighted32AVX2(dst *byte, x *byte, values *byte, entries *uint32, count int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·tileWeighted32AVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ entries+24(FP), DX
+	MOVQ count+32(FP), BX
+	MOVQ values+16(FP), DI
+	XORQ SI, SI
+
+entry:
+	MOVL         256(DX)(SI*4), R8
+	SHRQ         $0x0a, R8
+	SHLQ         $0x05, R8
+	PREFETCHT0   (CX)(R8*1)
+	MOVL         (DX)(SI*4), R8
+	SHRQ         $0x0a, R8
+	SHLQ         $0x05, R8
+	MOVL         (DX)(SI*4), R9
+	ANDQ         $+1023, R9
+	SHLQ         $0x05, R9
+	PREFETCHT0   4096(AX)(R9*1)
+	VBROADCASTSS (DI)(SI*4), Y0
+	VMOVUPS      (AX)(R9*1), Y1
+	VFMADD231PS  (CX)(R8*1), Y0, Y1
+	VMOVUPS      Y1, (AX)(R9*1)
+	INCQ         SI
+	CMPQ         SI, BX
+	JL           entry
 	VZEROUPPER
 	RET
 
@@ -1350,6 +1412,39 @@ store:
 	VZEROUPPER
 	RET
 
+// func tile64AVX2(dst *byte, x *byte, values *byte, entries *uint32, count int)
+// Requires: AVX, MMX+
+TEXT ·tile64AVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ entries+24(FP), DX
+	MOVQ count+32(FP), BX
+	XORQ SI, SI
+
+entry:
+	MOVL       256(DX)(SI*4), DI
+	SHRQ       $0x0a, DI
+	SHLQ       $0x06, DI
+	PREFETCHT0 (CX)(DI*1)
+	MOVL       (DX)(SI*4), DI
+	SHRQ       $0x0a, DI
+	SHLQ       $0x06, DI
+	MOVL       (DX)(SI*4), R8
+	ANDQ       $+1023, R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 4096(AX)(R8*1)
+	VMOVUPS    (AX)(R8*1), Y0
+	VADDPD     (CX)(DI*1), Y0, Y0
+	VMOVUPS    Y0, (AX)(R8*1)
+	VMOVUPS    32(AX)(R8*1), Y0
+	VADDPD     32(CX)(DI*1), Y0, Y0
+	VMOVUPS    Y0, 32(AX)(R8*1)
+	INCQ       SI
+	CMPQ       SI, BX
+	JL         entry
+	VZEROUPPER
+	RET
+
 // func sparseWeighted64AVX2(dst *byte, x *byte, self *byte, prev *byte, values *byte, scale *byte, offsets *int64, columns *uint32, rows int, a float64, b float64, c float64)
 // Requires: AVX, AVX2, FMA3
 TEXT ·sparseWeighted64AVX2(SB), NOSPLIT, $0-96
@@ -1695,6 +1790,41 @@ store:
 	MOVQ    rows+64(FP), R9
 	CMPQ    DI, R9
 	JL      row
+	VZEROUPPER
+	RET
+
+// func tileWeighted64AVX2(dst *byte, x *byte, values *byte, entries *uint32, count int)
+// Requires: AVX, FMA3, MMX+
+TEXT ·tileWeighted64AVX2(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ entries+24(FP), DX
+	MOVQ count+32(FP), BX
+	MOVQ values+16(FP), DI
+	XORQ SI, SI
+
+entry:
+	MOVL         256(DX)(SI*4), R8
+	SHRQ         $0x0a, R8
+	SHLQ         $0x06, R8
+	PREFETCHT0   (CX)(R8*1)
+	MOVL         (DX)(SI*4), R8
+	SHRQ         $0x0a, R8
+	SHLQ         $0x06, R8
+	MOVL         (DX)(SI*4), R9
+	ANDQ         $+1023, R9
+	SHLQ         $0x06, R9
+	PREFETCHT0   4096(AX)(R9*1)
+	VBROADCASTSD (DI)(SI*8), Y0
+	VMOVUPS      (AX)(R9*1), Y1
+	VFMADD231PD  (CX)(R8*1), Y0, Y1
+	VMOVUPS      Y1, (AX)(R9*1)
+	VMOVUPS      32(AX)(R9*1), Y1
+	VFMADD231PD  32(CX)(R8*1), Y0, Y1
+	VMOVUPS      Y1, 32(AX)(R9*1)
+	INCQ         SI
+	CMPQ         SI, BX
+	JL           entry
 	VZEROUPPER
 	RET
 
@@ -2721,6 +2851,36 @@ store:
 	VZEROUPPER
 	RET
 
+// func tile64AVX512(dst *byte, x *byte, values *byte, entries *uint32, count int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·tile64AVX512(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ entries+24(FP), DX
+	MOVQ count+32(FP), BX
+	XORQ SI, SI
+
+entry:
+	MOVL       256(DX)(SI*4), DI
+	SHRQ       $0x0a, DI
+	SHLQ       $0x06, DI
+	PREFETCHT0 (CX)(DI*1)
+	MOVL       (DX)(SI*4), DI
+	SHRQ       $0x0a, DI
+	SHLQ       $0x06, DI
+	MOVL       (DX)(SI*4), R8
+	ANDQ       $+1023, R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 4096(AX)(R8*1)
+	VMOVUPS    (AX)(R8*1), Z0
+	VADDPD     (CX)(DI*1), Z0, Z0
+	VMOVUPS    Z0, (AX)(R8*1)
+	INCQ       SI
+	CMPQ       SI, BX
+	JL         entry
+	VZEROUPPER
+	RET
+
 // func sparseWeighted64AVX512(dst *byte, x *byte, self *byte, prev *byte, values *byte, scale *byte, offsets *int64, columns *uint32, rows int, a float64, b float64, c float64)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·sparseWeighted64AVX512(SB), NOSPLIT, $0-96
@@ -3030,6 +3190,38 @@ store:
 	MOVQ    rows+64(FP), R9
 	CMPQ    DI, R9
 	JL      row
+	VZEROUPPER
+	RET
+
+// func tileWeighted64AVX512(dst *byte, x *byte, values *byte, entries *uint32, count int)
+// Requires: AVX, AVX512F, MMX+
+TEXT ·tileWeighted64AVX512(SB), NOSPLIT, $0-40
+	MOVQ dst+0(FP), AX
+	MOVQ x+8(FP), CX
+	MOVQ entries+24(FP), DX
+	MOVQ count+32(FP), BX
+	MOVQ values+16(FP), DI
+	XORQ SI, SI
+
+entry:
+	MOVL         256(DX)(SI*4), R8
+	SHRQ         $0x0a, R8
+	SHLQ         $0x06, R8
+	PREFETCHT0   (CX)(R8*1)
+	MOVL         (DX)(SI*4), R8
+	SHRQ         $0x0a, R8
+	SHLQ         $0x06, R8
+	MOVL         (DX)(SI*4), R9
+	ANDQ         $+1023, R9
+	SHLQ         $0x06, R9
+	PREFETCHT0   4096(AX)(R9*1)
+	VBROADCASTSD (DI)(SI*8), Z0
+	VMOVUPS      (AX)(R9*1), Z1
+	VFMADD231PD  (CX)(R8*1), Z0, Z1
+	VMOVUPS      Z1, (AX)(R9*1)
+	INCQ         SI
+	CMPQ         SI, BX
+	JL           entry
 	VZEROUPPER
 	RET
 

@@ -15,10 +15,12 @@ func assembly() []instructionSet {
 		single: &routines{
 			gram32AVX2, update32AVX2, scaleRows32AVX2,
 			sparse32AVX2, sparseWeighted32AVX2, sparseFar32AVX2, sparseWeightedFar32AVX2,
+			tile32AVX2, tileWeighted32AVX2,
 		},
 		double: &routines{
 			gram64AVX2, update64AVX2, scaleRows64AVX2,
 			sparse64AVX2, sparseWeighted64AVX2, sparseFar64AVX2, sparseWeightedFar64AVX2,
+			tile64AVX2, tileWeighted64AVX2,
 		},
 	}
 	if !cpu.X86.HasAVX512F || !cpu.X86.HasAVX512DQ || !cpu.X86.HasAVX512VL {
@@ -34,6 +36,7 @@ func assembly() []instructionSet {
 		double: &routines{
 			gram64AVX512, update64AVX512, scaleRows64AVX512,
 			sparse64AVX512, sparseWeighted64AVX512, sparseFar64AVX512, sparseWeightedFar64AVX512,
+			tile64AVX512, tileWeighted64AVX512,
 		},
 	}, avx2}
 }

@@ -97,7 +97,7 @@ func (s *saver) agree(err error) error {
 func fingerprint(m *linop.Matrix) string {
 	arrays := [][]byte{pages.Bytes(m.Offsets), pages.Bytes(m.Columns), pages.Bytes(m.Values), pages.Bytes(m.Scale), pages.Bytes(m.Null)}
 	if m.Func != nil {
-		s := newSpace[float64](m)
+		s := newSpace[float64](m, nil)
 		defer s.pool.Release()
 		probe := s.panels(2)
 		s.randomize(probe[0], allColumns, 0, 1)

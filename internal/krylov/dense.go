@@ -18,7 +18,7 @@ func tiny(m *linop.Matrix, opts *Options) bool {
 
 // Dense returns the whole matrix, in every process.
 func Dense(m *linop.Matrix) *mat.Dense {
-	s := newSpace[float64](m)
+	s := newSpace[float64](m, nil)
 	defer s.pool.Release()
 	n := m.Dim
 	a := mat.NewDense(n, n, nil)

@@ -10,6 +10,7 @@ import (
 	"github.com/ssbig/ssbig/internal/comm"
 	"github.com/ssbig/ssbig/internal/kernel"
 	"github.com/ssbig/ssbig/internal/linop"
+	"github.com/ssbig/ssbig/internal/pages"
 )
 
 // tally is what one engine hands on to the next.
@@ -57,14 +58,35 @@ type engine[T kernel.Float] struct {
 	// keeps clear of. basis ends with the panel that is yet to be multiplied.
 	locked, basis [][]T
 	// caution is how many residuals apart values must be to count as distinct.
-	caution float64
-	saver   *saver
+	caution  float64
+	saver    *saver
+	tilePool pages.Pool
 }
 
-func newEngine[T kernel.Float](m *linop.Matrix, opts *Options, panels int, s *saver) *engine[T] {
-	e := &engine[T]{space: newSpace[T](m), opts: opts, caution: 30, saver: s}
-	e.state = state{Panels: panels, Filter: plain, Target: 0.8 * opts.Tol, H: make([]float64, panels*panels*blockLen)}
-	return e
+// newEngine returns an engine that fits the memory limit, with extra bytes a row
+// left for its result. Call release when done with it.
+func newEngine[T kernel.Float](s *solver, extra int) (*engine[T], error) {
+	m, opts := s.m, s.opts
+	bytes := engineFootprint(m, opts.total(), kernel.Size[T](), extra)
+	panels, err := bytes.fit(m, opts)
+	if err != nil {
+		return nil, err
+	}
+	e := &engine[T]{opts: opts, caution: 30, saver: s.saver}
+	var tiles *linop.Tiles
+	if opts.MaxMemory == 0 || bytes(panels)+m.TileBytes(8) <= opts.MaxMemory {
+		tiles = linop.NewTiles(m, &e.tilePool)
+	}
+	e.space = newSpace[T](m, tiles)
+	e.state = state{tally: s.tally, Panels: panels, Filter: plain, Target: 0.8 * opts.Tol, H: make([]float64, panels*panels*blockLen)}
+	return e, nil
+}
+
+// release frees the engine's memory and hands its tally back.
+func (e *engine[T]) release(s *solver) {
+	e.pool.Release()
+	e.tilePool.Release()
+	s.tally = e.tally
 }
 
 const singleEps, doubleEps = 0x1p-24, 0x1p-53

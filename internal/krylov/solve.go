@@ -68,14 +68,11 @@ type solver struct {
 
 // attempt runs one engine, until it succeeds or its residuals stop falling.
 func attempt[T kernel.Float](ctx context.Context, s *solver) error {
-	pairs := s.opts.total()
-	panels, err := engineFootprint(s.m, pairs, kernel.Size[T](), verifyBytes(pairs)).fit(s.m, s.opts)
+	e, err := newEngine[T](s, verifyBytes(s.opts.total()))
 	if err != nil {
 		return err
 	}
-	e := newEngine[T](s.m, s.opts, panels, s.saver)
-	defer e.pool.Release()
-	e.tally = s.tally
+	defer e.release(s)
 	if s.best == nil {
 		err = e.startOrRestore()
 	} else {
@@ -86,7 +83,6 @@ func attempt[T kernel.Float](ctx context.Context, s *solver) error {
 		return err
 	}
 	s.best = nil
-	defer func() { s.tally = e.tally }()
 	return e.run(ctx, func(r *ritz, spent bool) (bool, error) {
 		res, err := e.verify(r)
 		if err != nil {
@@ -139,19 +135,17 @@ func (s *solver) single() bool {
 }
 
 func sketch[T kernel.Float](ctx context.Context, s *solver) (res *Result[float32], err error) {
-	pairs := s.opts.total()
-	panels, err := engineFootprint(s.m, pairs, kernel.Size[T](), 4*pairs).fit(s.m, s.opts)
+	e, err := newEngine[T](s, 4*s.opts.total())
 	if err != nil {
 		return nil, err
 	}
-	e := newEngine[T](s.m, s.opts, panels, s.saver)
-	defer e.pool.Release()
-	e.tally, e.Target, e.caution = s.tally, s.opts.Tol, 3
-	defer func() { s.tally = e.tally }()
+	defer e.release(s)
+	e.Target, e.caution = s.opts.Tol, 3
 	if err := e.startOrRestore(); err != nil {
 		return nil, err
 	}
 	err = e.run(ctx, func(r *ritz, _ bool) (bool, error) {
+		e.tilePool.Release() // no product follows, and the result can use the memory
 		res = e.estimated(r)
 		if s.saver != nil && s.saver.Keep {
 			return true, save(e)

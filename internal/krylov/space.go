@@ -16,6 +16,7 @@ type block = kernel.Block[float64]
 // space owns the panels of one precision and makes the passes over their rows.
 type space[T kernel.Float] struct {
 	m       *linop.Matrix
+	tiles   *linop.Tiles
 	product *linop.Product[T]
 	rows    comm.Reducer
 	pool    pages.Pool
@@ -23,9 +24,9 @@ type space[T kernel.Float] struct {
 	scratch [][]T // a worker's output during a rotation
 }
 
-func newSpace[T kernel.Float](m *linop.Matrix) *space[T] {
-	s := &space[T]{m: m, rows: comm.Reducer{Span: m.Span, Cuts: m.Cuts()}, scratch: make([][]T, m.Workers())}
-	s.product = linop.NewProduct[T](m, &s.pool)
+func newSpace[T kernel.Float](m *linop.Matrix, tiles *linop.Tiles) *space[T] {
+	s := &space[T]{m: m, tiles: tiles, rows: comm.Reducer{Span: m.Span, Cuts: m.Cuts()}, scratch: make([][]T, m.Workers())}
+	s.product = linop.NewProduct[T](m, tiles, &s.pool)
 	return s
 }
 

@@ -23,7 +23,7 @@ func (e *engine[T]) verify(r *ritz) (*Result[float64], error) {
 	if k == 0 {
 		return res, nil
 	}
-	s := newSpace[float64](e.m)
+	s := newSpace[float64](e.m, e.tiles)
 	defer s.pool.Release()
 	v := s.panels(panelsFor(k))
 	e.combine(e.held(), e.coefficients(r, r.wanted(), k), 0, func(out [][]T, lo int, _ []float64) {

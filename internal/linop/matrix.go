@@ -138,7 +138,7 @@ func (o Operator) Apply(dst, src []float64, width int) {
 	var pool pages.Pool
 	defer pool.Release()
 	n := o.Matrix.Rows
-	product := NewProduct[float64](o.Matrix, &pool)
+	product := NewProduct[float64](o.Matrix, nil, &pool)
 	in, out := pages.Get[float64](&pool, n*kernel.Width), pages.Get[float64](&pool, n*kernel.Width)
 	for first := 0; first < width; first += kernel.Width {
 		count := min(kernel.Width, width-first)

@@ -18,11 +18,16 @@ type Product[T kernel.Float] struct {
 	// staged holds the scaled input with its ghosts, or the output of Func.
 	staged  []T
 	reducer comm.Reducer
+	pool    *pages.Pool
+	// With tiles, a recurrence gathers the product in sums.
+	tiles            *Tiles
+	tileValues, sums []T
 }
 
-// NewProduct readies products with m, taking its large arrays from pool.
-func NewProduct[T kernel.Float](m *Matrix, pool *pages.Pool) *Product[T] {
-	p := &Product[T]{m: m, reducer: comm.Reducer{Span: m.Span}}
+// NewProduct readies products with m, taking its large arrays from pool. tiles
+// may be nil.
+func NewProduct[T kernel.Float](m *Matrix, tiles *Tiles, pool *pages.Pool) *Product[T] {
+	p := &Product[T]{m: m, tiles: tiles, pool: pool, reducer: comm.Reducer{Span: m.Span}}
 	if m.stages() {
 		p.staged = pages.Get[T](pool, (m.Rows+m.Ghosts())*width)
 	}
@@ -31,6 +36,14 @@ func NewProduct[T kernel.Float](m *Matrix, pool *pages.Pool) *Product[T] {
 		return p
 	}
 	p.reducer.Cuts = m.balancedCuts()
+	if tiles != nil {
+		p.tileValues = tileValues[T](tiles, pool)
+		// The reducer must hand out whole tiles.
+		const _ = uint(kernel.TileRows-comm.Chunk) + uint(comm.Chunk-kernel.TileRows)
+		for t := range len(p.reducer.Cuts) - 1 {
+			p.reducer.Cuts[t] -= p.reducer.Cuts[t] % kernel.TileRows
+		}
+	}
 	p.sparse = kernel.Sparse[T]{
 		Offsets: m.Offsets, Columns: m.Columns, Scattered: m.scattered(),
 		Values: narrow[T](m, m.Values, pool), Scale: narrow[T](m, m.Scale, pool),
@@ -103,16 +116,17 @@ func (m *Matrix) scattered() bool {
 func (p *Product[T]) Apply(dst, x []T, r kernel.Recurrence[T], size int, then func(lo, hi int, sum []float64)) []float64 {
 	null := p.nullTerm(x, r.A)
 	in := p.stage(x)
+	multiply := func(lo, hi int) { p.sparse.Multiply(dst[lo*width:], in, r, lo, hi) }
+	if p.m.Func != nil {
+		multiply = func(lo, hi int) { combine(kernel.Rows(dst, lo, hi), in, r, lo*width) }
+	} else if p.tiles != nil {
+		multiply = p.tiled(dst, in, r)
+	}
 	return p.reducer.Reduce(size, func(_, lo, hi int, sum []float64) {
-		out := kernel.Rows(dst, lo, hi)
-		if p.m.Func != nil {
-			combine(out, in, r, lo*width)
-		} else {
-			p.sparse.Multiply(out, in, r, lo, hi)
-		}
+		multiply(lo, hi)
 		if p.m.Null != nil {
 			for i, d := range p.m.Null[lo:hi] {
-				row := (*[width]T)(out[i*width:])
+				row := (*[width]T)(dst[(lo+i)*width:])
 				for j, s := range &null {
 					row[j] -= T(d * s)
 				}

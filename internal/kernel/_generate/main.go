@@ -23,6 +23,7 @@ func main() {
 			for _, weighted := range []bool{false, true} {
 				sparse(t, weighted, false)
 				sparse(t, weighted, true)
+				tile(t, weighted)
 			}
 		}
 		largest(target{wide: wide, size: 4})

@@ -1,0 +1,35 @@
+package kernel
+
+const (
+	tileRowBits = 10
+	// TileRows and TileColumns bound the size of a tile.
+	TileRows, TileColumns = 1 << tileRowBits, 1 << (32 - tileRowBits)
+	// TilePadding entries must follow the last tile's, for the assembly to read.
+	TilePadding = gatherAhead
+)
+
+// TileEntry packs the position of an entry within its tile.
+func TileEntry(row, column uint32) uint32 { return column<<tileRowBits | row }
+
+// AddTile adds to dst the product of a tile of a sparse matrix with x. values is nil
+// when all are 1. The assembly does not check that the entries lie within dst and x.
+func AddTile[T Float](dst, x []T, entries []uint32, values []T) {
+	if asm := routinesFor[T](); asm != nil && len(entries) > 0 {
+		padded := entries[:len(entries)+TilePadding]
+		if values == nil {
+			asm.tile(address(dst), address(x), nil, &padded[0], len(entries))
+		} else {
+			asm.tileWeighted(address(dst), address(x), address(values[:len(entries)]), &padded[0], len(entries))
+		}
+		return
+	}
+	w := T(1)
+	for k, e := range entries {
+		if values != nil {
+			w = values[k]
+		}
+		d, y := (*[Width]T)(dst[e%TileRows*Width:]), (*[Width]T)(x[e/TileRows*Width:])
+		d[0], d[1], d[2], d[3] = d[0]+w*y[0], d[1]+w*y[1], d[2]+w*y[2], d[3]+w*y[3]
+		d[4], d[5], d[6], d[7] = d[4]+w*y[4], d[5]+w*y[5], d[6]+w*y[6], d[7]+w*y[7]
+	}
+}
