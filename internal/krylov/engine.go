@@ -63,12 +63,12 @@ type engine[T kernel.Float] struct {
 	tilePool pages.Pool
 }
 
-// newEngine returns an engine that fits the memory limit, with extra bytes a row
-// left for its result. Call release when done with it.
-func newEngine[T kernel.Float](s *solver, extra int) (*engine[T], error) {
+// newEngine returns an engine of at most so many panels that fits the memory limit,
+// with extra bytes a row left for its result. Call release when done with it.
+func newEngine[T kernel.Float](s *solver, most, extra int) (*engine[T], error) {
 	m, opts := s.m, s.opts
 	bytes := engineFootprint(m, opts.total(), kernel.Size[T](), extra)
-	panels, err := bytes.fit(m, opts)
+	panels, err := bytes.fit(m, opts, most)
 	if err != nil {
 		return nil, err
 	}

@@ -103,10 +103,10 @@ const (
 	maxDegree = 1023
 	// maxGrowth limits the logarithm of the largest wanted eigenvalue of the
 	// polynomial. Beyond it products are wasted, and float32 loses the smallest.
-	maxGrowth = 4.0
+	maxGrowth = 3.5
 	// runaway is the logarithm past which an eigenvalue that came to light late
 	// makes the polynomial useless, and overflow that which none may reach.
-	runaway, overflow = maxGrowth + 2, 30.0
+	runaway, overflow = 6.0, 30.0
 )
 
 // escaped reports whether an eigenvalue that the filter was not made for has

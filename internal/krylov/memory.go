@@ -14,7 +14,10 @@ func keptPanels(wanted, full int) int {
 // The sizes of a full basis: the least that works, and the one past which more
 // costs as much in orthogonalisation as it saves in products.
 func leastPanels(pairs int) int { return panelsFor(pairs+width/2) + 3 }
-func bestPanels(pairs int) int  { return panelsFor(pairs+width/2)*3/2 + 5 }
+func bestPanels(pairs int) int  { return 2*panelsFor(pairs+width/2) + 5 }
+
+// sketchPanels is the basis for a loose tolerance, which takes few restarts.
+func sketchPanels(pairs int) int { return panelsFor(pairs+width/2)*3/2 + 5 }
 
 // footprint gives the bytes that an engine takes with a basis of so many panels.
 type footprint func(panels int) int64
@@ -28,10 +31,10 @@ func engineFootprint(m *linop.Matrix, pairs, size, extra int) footprint {
 	}
 }
 
-// fit returns the largest useful basis that fits the memory limit everywhere.
-func (f footprint) fit(m *linop.Matrix, opts *Options) (int, error) {
+// fit returns the largest basis, up to most, that fits the memory limit everywhere.
+func (f footprint) fit(m *linop.Matrix, opts *Options, most int) (int, error) {
 	least := leastPanels(opts.total())
-	for panels := bestPanels(opts.total()); panels >= least; panels-- {
+	for panels := most; panels >= least; panels-- {
 		if opts.MaxMemory == 0 || !comm.Any(m, f(panels) > opts.MaxMemory) {
 			return panels, nil
 		}

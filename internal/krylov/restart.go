@@ -156,7 +156,9 @@ func (e *engine[T]) restart(r *ritz) error {
 		steps = now.Distance / gain * float64(now.Products-before.Products) / float64(width*e.Filter.Degree)
 	}
 	f := e.proposeFilter(r)
-	if f.Degree >= 2*e.Filter.Degree && steps > 2*float64(e.Panels) && before.Products > 0 {
+	// Early on the pace says little, and a low degree would save little.
+	worthwhile := f.Degree >= 7 || e.Restarts >= 5
+	if worthwhile && f.Degree >= 2*e.Filter.Degree && steps > 2*float64(e.Panels) && before.Products > 0 {
 		return e.refilter(r, f)
 	}
 	e.compress(r)

@@ -68,7 +68,7 @@ type solver struct {
 
 // attempt runs one engine, until it succeeds or its residuals stop falling.
 func attempt[T kernel.Float](ctx context.Context, s *solver) error {
-	e, err := newEngine[T](s, verifyBytes(s.opts.total()))
+	e, err := newEngine[T](s, bestPanels(s.opts.total()), verifyBytes(s.opts.total()))
 	if err != nil {
 		return err
 	}
@@ -135,7 +135,7 @@ func (s *solver) single() bool {
 }
 
 func sketch[T kernel.Float](ctx context.Context, s *solver) (res *Result[float32], err error) {
-	e, err := newEngine[T](s, 4*s.opts.total())
+	e, err := newEngine[T](s, sketchPanels(s.opts.total()), 4*s.opts.total())
 	if err != nil {
 		return nil, err
 	}

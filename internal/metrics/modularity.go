@@ -59,7 +59,33 @@ func compact(labels []int32) (ids []int32, count int, names []int32) {
 
 // rowWeights returns the weight of each row, and the part of it that stays inside
 // the row's community.
-func rowWeights(g *sparsemat.Graph, ids []int32, threads int) (degree, inside []float64) {
+func rowWeights(g *sparsemat.Graph, ids []int32, count, threads int) (degree, inside []float64) {
+	// Neighbours' labels are read in no order, so they should fill little of the cache.
+	switch {
+	case count <= 1<<8:
+		return sumRows(g, narrow[uint8](ids), threads)
+	case count <= 1<<16:
+		return sumRows(g, narrow[uint16](ids), threads)
+	}
+	return sumRows(g, ids, threads)
+}
+
+func narrow[T uint8 | uint16](ids []int32) []T {
+	out := make([]T, len(ids))
+	for i, c := range ids {
+		out[i] = T(c)
+	}
+	return out
+}
+
+func one(holds bool) int {
+	if holds {
+		return 1
+	}
+	return 0
+}
+
+func sumRows[T uint8 | uint16 | int32](g *sparsemat.Graph, ids []T, threads int) (degree, inside []float64) {
 	n := g.Nodes()
 	degree, inside = make([]float64, n), make([]float64, n)
 	par.Ranges(threads, n, rowGrain, func(_, lo, hi int) {
@@ -69,12 +95,7 @@ func rowWeights(g *sparsemat.Graph, ids []int32, threads int) (degree, inside []
 			if values == nil {
 				same, loops := 0, 0
 				for _, v := range columns {
-					if ids[v] == own {
-						same++
-					}
-					if int(v) == u {
-						loops++
-					}
+					same, loops = same+one(ids[v] == own), loops+one(int(v) == u)
 				}
 				degree[u], inside[u] = float64(len(columns)-loops), float64(same-loops)
 				continue
@@ -124,7 +145,7 @@ func overlapOfShares(a, b []float64, total float64) (product float64) {
 // without edges scores 0.
 func Modularity(g *sparsemat.Graph, labels []int32, resolution float64, threads int) float64 {
 	ids, count, _ := compact(labels)
-	degree, inside := rowWeights(g, ids, threads)
+	degree, inside := rowWeights(g, ids, count, threads)
 	total := sum(degree)
 	if total == 0 {
 		return 0
@@ -160,7 +181,7 @@ func inVolumes(g *sparsemat.Graph, ids []int32, count int) []float64 {
 // v on the other. side tells the sides apart; if it is nil, g.Left does.
 func Barber(g *sparsemat.Graph, labels []int32, side []bool, resolution float64, threads int) float64 {
 	ids, count, _ := compact(labels)
-	degree, inside := rowWeights(g, ids, threads)
+	degree, inside := rowWeights(g, ids, count, threads)
 	total := sum(degree)
 	if total == 0 {
 		return 0
@@ -190,8 +211,8 @@ type Community struct {
 
 // Communities describes the communities that have a label, in rising order of it.
 func Communities(g *sparsemat.Graph, labels []int32, threads int) []Community {
-	ids, _, names := compact(labels)
-	degree, inside := rowWeights(g, ids, threads)
+	ids, count, names := compact(labels)
+	degree, inside := rowWeights(g, ids, count, threads)
 	all := make([]Community, len(names))
 	for u, id := range ids {
 		if int(id) < len(all) {

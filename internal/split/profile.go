@@ -13,25 +13,27 @@ type profile struct {
 	strengths []float64 // 0 outside the piece
 	// nodes counts the rows with edges, right those of them on side 1.
 	nodes, right, edges float64
+	total               float64 // of the strengths
 	normalized          *linop.Matrix
 }
 
 func newProfile(piece Piece) *profile {
 	p := &profile{Piece: piece, strengths: piece.Graph.Strengths()}
 	m := piece.Graph
-	sums := m.Reduce(3, func(_, lo, hi int, sum []float64) {
+	sums := m.Reduce(4, func(_, lo, hi int, sum []float64) {
 		for i := lo; i < hi; i++ {
 			if piece.Member != nil && !piece.Member[i] {
 				p.strengths[i] = 0
 			}
 			if p.strengths[i] > 0 {
 				sum[0]++
+				sum[3] += p.strengths[i]
 				sum[1] += float64(p.side(i))
 				sum[2] += float64(m.Offsets[i+1]-m.Offsets[i]) / 2
 			}
 		}
 	})
-	p.nodes, p.right, p.edges = sums[0], sums[1], sums[2]
+	p.nodes, p.right, p.edges, p.total = sums[0], sums[1], sums[2], sums[3]
 	p.normalized = m.Normalized(p.strengths)
 	return p
 }
@@ -92,14 +94,7 @@ func (p *profile) spread(sum, squares float64) float64 {
 func (p *profile) noiseEdge(m *linop.Matrix) float64 {
 	// The a's are gathered in bins, eight to a doubling, about their mean.
 	const bins, perDoubling = 512, 8
-	unit := 0.0 // the mean weight, which keeps squares in range
-	for _, total := range m.Reduce(1, func(_, lo, hi int, sum []float64) {
-		for _, s := range p.strengths[lo:hi] {
-			sum[0] += s
-		}
-	}) {
-		unit = total / (2 * p.edges)
-	}
+	unit := p.total / (2 * p.edges) // the mean weight, which keeps squares in range
 	scale := 1.0
 	if m == p.normalized {
 		scale = unit

@@ -47,27 +47,33 @@ func (p *profile) safeGrowth() float64 {
 	return math.Pow(1+allowance/math.Cbrt(p.nodes), -2)
 }
 
-// scales returns the normalised matrix's scaling of every column, ghosts included.
-func (p *profile) scales() []float64 {
+// scales returns the normalised matrix's scaling of every column, ghosts included,
+// times the root of the mean strength. That fits a float32, and so more of the cache.
+func (p *profile) scales() []float32 {
 	m := p.normalized
-	if m.Halo == nil {
-		return m.Scale
+	scales, factor := pages.Make[float32](m.Rows+m.Ghosts()), math.Sqrt(p.total/p.nodes)
+	m.Each(func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			scales[i] = float32(m.Scale[i] * factor)
+		}
+	})
+	if m.Halo != nil {
+		m.Halo.Fill(pages.Bytes(scales), 4)
 	}
-	scales := append(make([]float64, 0, m.Rows+m.Ghosts()), m.Scale...)[:m.Rows+m.Ghosts()]
-	m.Halo.Fill(pages.Bytes(scales), 8)
 	return scales
 }
 
 // entries returns row i of the normalised matrix, in buffer if it fits.
-func (p *profile) entries(buffer, scales []float64, i int) []float64 {
+func (p *profile) entries(buffer []float64, scales []float32, i int) []float64 {
 	m := p.normalized
 	lo, hi := m.Offsets[i], m.Offsets[i+1]
 	if int(hi-lo) > cap(buffer) {
 		buffer = make([]float64, hi-lo)
 	}
 	buffer = buffer[:hi-lo]
+	own := float64(scales[i]) * (p.nodes / p.total)
 	for k, j := range m.Columns[lo:hi] {
-		buffer[k] = scales[i] * scales[j]
+		buffer[k] = own * float64(scales[j])
 	}
 	if m.Values != nil {
 		for k, w := range m.Values[lo:hi] {
