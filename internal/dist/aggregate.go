@@ -57,7 +57,8 @@ func (l *level) links(down step, members *rawcsr.Matrix) *rawcsr.Matrix {
 			out.Offsets = append(out.Offsets, int64(len(out.Columns))+end)
 		}
 		if need := len(out.Columns) + len(rows.Columns); need > cap(out.Columns) {
-			room := need*batches/int(batch+1)*17/16 - len(out.Columns) // if the rest are alike
+			// The batches to come are likely to be alike, but not certain to.
+			room := min(need*batches/int(batch+1)*17/16, 3*need) - len(out.Columns)
 			out.Columns, out.Values = slices.Grow(out.Columns, room), slices.Grow(out.Values, room)
 		}
 		out.Columns, out.Values = append(out.Columns, rows.Columns...), append(out.Values, rows.Values...)

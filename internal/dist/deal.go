@@ -44,6 +44,13 @@ func (s *Shard) Deal(to func(row int) int) *Hand {
 
 	columns, values := make([][]uint32, w.Size()), make([][]float64, w.Size())
 	for r, rows := range h.sent {
+		var entries int64
+		for _, length := range lengths[r] {
+			entries += length
+		}
+		if columns[r] = make([]uint32, 0, entries); g.Values != nil {
+			values[r] = make([]float64, 0, entries)
+		}
 		for _, i := range rows {
 			row, weights := g.Row(int(i))
 			for _, v := range row {

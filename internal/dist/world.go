@@ -143,7 +143,7 @@ func boundsOf(c comm.Comm, count int) []int {
 
 // element is what can be sent as its bytes.
 type element interface {
-	uint8 | int32 | uint32 | int64 | float64 | [2]uint32
+	uint8 | int32 | uint32 | int64 | float64
 }
 
 func sizeOf[T element]() int {
