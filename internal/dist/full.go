@@ -74,7 +74,7 @@ func (s *Shard) full(ctx context.Context, start []int32, opts refine.Options, sm
 // that, and otherwise with its own number. Clusters of such a community would hold few
 // of its edges, so aggregating them would save little.
 func (l *level) cores(labels []int32, seed uint64) []uint32 {
-	solid := refine.Solid(l.Matrix(), labels, l.bound(labels), l.null, seed)
+	solid := refine.Solid(l.Matrix(), l.halo, labels, l.bound(labels), l.null, seed)
 	lead := make([]float64, len(solid)) // the distance of the lowest node from the end
 	for i, c := range labels {
 		lead[c] = max(lead[c], float64(l.Dim-l.First-i))

@@ -119,11 +119,6 @@ func (h *halo) ids() []uint32 {
 	return append(ids, h.ghosts...)
 }
 
-// borrowed returns the part of data that belongs to the ghosts of rank r.
-func (h *halo) borrowed(data []byte, stride, r int) []byte {
-	return data[(h.Rows+h.starts[r])*stride : (h.Rows+h.starts[r+1])*stride]
-}
-
 // take cuts up to n elements off the front of *s.
 func take[T byte | uint32](s *[]T, n int) []T {
 	front := (*s)[:min(n, len(*s))]
@@ -133,14 +128,30 @@ func take[T byte | uint32](s *[]T, n int) []T {
 
 // Fill takes stride bytes for each slot, and overwrites the ghosts' with their
 // owners'. Rows are packed a buffer at a time, and arrive in their final place.
-func (h *halo) Fill(data []byte, stride int) {
+func (h *halo) Fill(data []byte, stride int) { h.FillPart(data, stride, 0, 1) }
+
+// FillPart is Fill for one of so many parts of every rank's rows, cut as
+// par.Ranges would with a grain of rows/parts, rounded up.
+func (h *halo) FillPart(data []byte, stride, part, parts int) {
+	// within returns where that part of rank r lies in a rising list of numbers, if
+	// r's rows are counted from base.
+	within := func(list []uint32, r, base int) (lo, hi int) {
+		rows := h.bounds[r+1] - h.bounds[r]
+		grain := par.Count(rows, parts)
+		lo, _ = slices.BinarySearch(list, uint32(base+min(part*grain, rows)))
+		hi, _ = slices.BinarySearch(list, uint32(base+min((part+1)*grain, rows)))
+		return lo, hi
+	}
 	w := h.world
 	if len(w.buffer) < stride {
 		w.buffer = make([]byte, stride)
 	}
 	batch, sent := max(bufferSize/stride, 1), w.Traffic.Bytes
 	w.partners(func(to, from int) {
-		for lent, in := h.lent[to], h.borrowed(data, stride, from); len(lent) > 0 || len(in) > 0; {
+		lo, hi := within(h.lent[to], h.Rank(), 0)
+		lent := h.lent[to][lo:hi]
+		lo, hi = within(h.ghosts, from, h.bounds[from])
+		for in := data[(h.Rows+lo)*stride : (h.Rows+hi)*stride]; len(lent) > 0 || len(in) > 0; {
 			rows := take(&lent, batch)
 			out := w.buffer[:len(rows)*stride]
 			pack(out, data, rows, stride)
@@ -194,7 +205,7 @@ func fold[T element](h *halo, values []T, merge func(own, ghost T) T) {
 	w, stride := h.world, sizeOf[T]()
 	batch := bufferSize / stride
 	w.partners(func(to, from int) {
-		for lent, out := h.lent[from], h.borrowed(bytesOf(values), stride, to); len(lent) > 0 || len(out) > 0; {
+		for lent, out := h.lent[from], bytesOf(values[h.Rows+h.starts[to]:h.Rows+h.starts[to+1]]); len(lent) > 0 || len(out) > 0; {
 			rows := take(&lent, batch)
 			in := w.buffer[:len(rows)*stride]
 			w.Swap(to, take(&out, batch*stride), from, in)

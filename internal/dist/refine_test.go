@@ -63,6 +63,31 @@ func TestRefinementMatchesOneProcess(t *testing.T) {
 	}
 }
 
+func TestOnlyCommunitiesWithoutASplitAreSolid(t *testing.T) {
+	b, err := datasets.Planted(t.Context(), datasets.PlantedOptions{Nodes: 6000, Groups: 12, MaxDegree: 30, Mixing: 0.2})
+	if err != nil {
+		t.Fatal(err)
+	}
+	// Groups 0 and 1 are fused.
+	labels := make([]int32, len(b.Labels))
+	for i, c := range b.Labels {
+		labels[i] = max(c-1, 0)
+	}
+	joined(t, save(t, b.Graph), 3, 1, func(s *Shard) []int {
+		wrong := 0 // the test is random, and errs about once in a hundred
+		for seed := range uint64(40) {
+			solid := refine.Solid(s.Matrix(), s.halo, own(s, labels), 11, 1/float64(len(b.Graph.Columns)), seed)
+			if solid[0] || slices.Contains(solid[1:], false) {
+				wrong++
+			}
+		}
+		if wrong > 3 {
+			t.Errorf("%d of 40 verdicts are wrong", wrong)
+		}
+		return nil
+	})
+}
+
 func TestRefinementOfAnyGraph(t *testing.T) {
 	for seed := range uint64(120) {
 		rng := testgraph.Rand(seed)

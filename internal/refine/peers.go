@@ -8,14 +8,21 @@ import (
 	"github.com/ssbig/ssbig/sparsemat"
 )
 
+// Halo is a linop.Halo that can fill just the ghosts that lie in one of so many equal
+// parts of their owners' rows.
+type Halo interface {
+	Ghosts() int
+	FillPart(data []byte, stride, part, parts int)
+}
+
 // Solid reports which of count communities no split can improve, in a graph whose
 // rows may be divided among processes. labels holds this one's, and null is the
 // resolution over the graph's volume. Small communities are not tested.
-func Solid(a *linop.Matrix, labels []int32, count int, null float64, seed uint64) []bool {
+func Solid(a *linop.Matrix, halo Halo, labels []int32, count int, null float64, seed uint64) []bool {
 	s := newSolver(settings{}, par.Threads(a.Threads), seed+uint64(a.First)<<32)
 	l := s.input(&sparsemat.Graph{CSR: sparsemat.CSR{Offsets: a.Offsets, Columns: a.Columns, Values: a.Values}}, Options{})
 	s.null = 2 * null
-	d := s.newDiffusion(l, partition{labels, count}, peers{a.Comm, a.Halo})
+	d := s.newDiffusion(l, partition{labels, count}, peers{a.Comm, halo})
 	d.run()
 	solid := make([]bool, count)
 	for _, g := range d.groups {
@@ -27,7 +34,7 @@ func Solid(a *linop.Matrix, labels []int32, count int, null float64, seed uint64
 // peers are the processes that hold the rest of a level's rows.
 type peers struct {
 	comm.Comm
-	halo linop.Halo // nil in a single process
+	halo Halo // nil in a single process
 }
 
 func (p peers) ghosts() int {
@@ -37,9 +44,9 @@ func (p peers) ghosts() int {
 	return p.halo.Ghosts()
 }
 
-func (p peers) fill(cells []uint32) {
+func (p peers) fill(cells []uint32, part, parts int) {
 	if p.halo != nil {
-		p.halo.Fill(pages.Bytes(cells), 4)
+		p.halo.FillPart(pages.Bytes(cells), 4, part, parts)
 	}
 }
 

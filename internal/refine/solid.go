@@ -149,6 +149,7 @@ func (s *solver) newDiffusion(l *level, p partition, others peers) *diffusion {
 			d.cells[i] = uint32(number[p.labels[i]])<<valueBits | uint32(r.next())&valueMask
 		}
 	})
+	d.fill(d.cells, 0, 1)
 	return d
 }
 
@@ -163,15 +164,13 @@ func (d *diffusion) sweep() []moments {
 		}
 	}
 	for step := range steps {
-		if step%3 == 0 { // an exchange costs about as much as a step
-			d.fill(d.cells)
-		}
 		base := min(step*width, d.nodes())
 		cells := d.cells[base:min(base+width, d.nodes())]
 		par.Ranges(d.threads, len(cells), grain, func(_, lo, hi int) {
 			d.relax(int32(base+lo), d.next[lo:hi], d.tasks[lo/grain])
 		})
 		copy(cells, d.next)
+		d.fill(d.cells, step, steps)
 	}
 	total := make([]moments, len(d.groups))
 	for _, task := range d.tasks {
