@@ -122,8 +122,7 @@ func BenchmarkRotate(b *testing.B) {
 	})
 }
 
-// BenchmarkMultiply counts entries of a matrix with 20 random columns a row. Its
-// limit is the rate of a loop that only touches the same cache lines.
+// BenchmarkMultiply counts entries of a matrix with 20 random columns a row.
 func BenchmarkMultiply(b *testing.B) {
 	panels, rng := bigPanels(b, 2), rand.New(rand.NewPCG(1, 1))
 	m := Sparse[float32]{Offsets: make([]int64, benchRows+1), Scattered: true}
@@ -133,10 +132,36 @@ func BenchmarkMultiply(b *testing.B) {
 		}
 		m.Offsets[i+1] = int64(len(m.Columns))
 	}
-	lines := func() float64 {
-		return rateOf(len(m.Columns), func() { available[0].touch(address(panels[0]), &m.Columns[0], len(m.Columns)-gatherAhead) })
+	compare(b, "Gline/s", randomLines(panels[0], m.Columns), len(m.Columns), func() { m.Multiply(panels[1], panels[0], Recurrence[float32]{A: 1}, 0, benchRows) })
+}
+
+// BenchmarkTile is BenchmarkMultiply for one of four bands of its columns.
+func BenchmarkTile(b *testing.B) {
+	panels, rng := bigPanels(b, 2), rand.New(rand.NewPCG(1, 1))
+	var entries, columns []uint32
+	starts := []int{0}
+	for i := range uint32(benchRows) {
+		for range rng.IntN(11) {
+			columns = append(columns, rng.Uint32N(benchRows/4))
+			entries = append(entries, TileEntry(i%TileRows, columns[len(columns)-1]))
+		}
+		if (i+1)%TileRows == 0 {
+			starts = append(starts, len(entries))
+		}
 	}
-	compare(b, "Gline/s", lines, len(m.Columns), func() { m.Multiply(panels[1], panels[0], Recurrence[float32]{A: 1}, 0, benchRows) })
+	entries = append(entries, make([]uint32, TilePadding)...)
+	compare(b, "Gline/s", randomLines(panels[0], columns), len(columns), func() {
+		for t := range len(starts) - 1 {
+			AddTile(panels[1][t*TileRows*Width:], panels[0], entries[starts[t]:starts[t+1]], nil)
+		}
+	})
+}
+
+// randomLines is the rate of a loop that only touches the rows that columns names.
+func randomLines(x []float32, columns []uint32) func() float64 {
+	return func() float64 {
+		return rateOf(len(columns), func() { available[0].touch(address(x), &columns[0], len(columns)-gatherAhead) })
+	}
 }
 
 // BenchmarkLargest counts a multiply-add, or a minimum with a maximum, as two

@@ -507,8 +507,132 @@ TEXT ·tile32AVX2(SB), NOSPLIT, $0-40
 	MOVQ count+32(FP), BX
 	XORQ SI, SI
 
+block:
+	LEAQ 128(SI), DI
+	CMPQ DI, BX
+	JG   rest
+
+turn:
+	MOVL       512(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x05, R8
+	PREFETCHT0 (CX)(R8*1)
+	MOVL       (DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x05, R8
+	MOVL       (DX)(SI*4), R9
+	ANDQ       $+1023, R9
+	SHLQ       $0x05, R9
+	PREFETCHT0 8192(AX)(R9*1)
+	VMOVUPS    (AX)(R9*1), Y0
+	VADDPS     (CX)(R8*1), Y0, Y0
+	VMOVUPS    Y0, (AX)(R9*1)
+	MOVL       576(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x05, R8
+	PREFETCHT0 (CX)(R8*1)
+	MOVL       64(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x05, R8
+	MOVL       64(DX)(SI*4), R9
+	ANDQ       $+1023, R9
+	SHLQ       $0x05, R9
+	PREFETCHT0 8192(AX)(R9*1)
+	VMOVUPS    (AX)(R9*1), Y0
+	VADDPS     (CX)(R8*1), Y0, Y0
+	VMOVUPS    Y0, (AX)(R9*1)
+	MOVL       640(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x05, R8
+	PREFETCHT0 (CX)(R8*1)
+	MOVL       128(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x05, R8
+	MOVL       128(DX)(SI*4), R9
+	ANDQ       $+1023, R9
+	SHLQ       $0x05, R9
+	PREFETCHT0 8192(AX)(R9*1)
+	VMOVUPS    (AX)(R9*1), Y0
+	VADDPS     (CX)(R8*1), Y0, Y0
+	VMOVUPS    Y0, (AX)(R9*1)
+	MOVL       704(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x05, R8
+	PREFETCHT0 (CX)(R8*1)
+	MOVL       192(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x05, R8
+	MOVL       192(DX)(SI*4), R9
+	ANDQ       $+1023, R9
+	SHLQ       $0x05, R9
+	PREFETCHT0 8192(AX)(R9*1)
+	VMOVUPS    (AX)(R9*1), Y0
+	VADDPS     (CX)(R8*1), Y0, Y0
+	VMOVUPS    Y0, (AX)(R9*1)
+	MOVL       768(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x05, R8
+	PREFETCHT0 (CX)(R8*1)
+	MOVL       256(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x05, R8
+	MOVL       256(DX)(SI*4), R9
+	ANDQ       $+1023, R9
+	SHLQ       $0x05, R9
+	PREFETCHT0 8192(AX)(R9*1)
+	VMOVUPS    (AX)(R9*1), Y0
+	VADDPS     (CX)(R8*1), Y0, Y0
+	VMOVUPS    Y0, (AX)(R9*1)
+	MOVL       832(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x05, R8
+	PREFETCHT0 (CX)(R8*1)
+	MOVL       320(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x05, R8
+	MOVL       320(DX)(SI*4), R9
+	ANDQ       $+1023, R9
+	SHLQ       $0x05, R9
+	PREFETCHT0 8192(AX)(R9*1)
+	VMOVUPS    (AX)(R9*1), Y0
+	VADDPS     (CX)(R8*1), Y0, Y0
+	VMOVUPS    Y0, (AX)(R9*1)
+	MOVL       896(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x05, R8
+	PREFETCHT0 (CX)(R8*1)
+	MOVL       384(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x05, R8
+	MOVL       384(DX)(SI*4), R9
+	ANDQ       $+1023, R9
+	SHLQ       $0x05, R9
+	PREFETCHT0 8192(AX)(R9*1)
+	VMOVUPS    (AX)(R9*1), Y0
+	VADDPS     (CX)(R8*1), Y0, Y0
+	VMOVUPS    Y0, (AX)(R9*1)
+	MOVL       960(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x05, R8
+	PREFETCHT0 (CX)(R8*1)
+	MOVL       448(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x05, R8
+	MOVL       448(DX)(SI*4), R9
+	ANDQ       $+1023, R9
+	SHLQ       $0x05, R9
+	PREFETCHT0 8192(AX)(R9*1)
+	VMOVUPS    (AX)(R9*1), Y0
+	VADDPS     (CX)(R8*1), Y0, Y0
+	VMOVUPS    Y0, (AX)(R9*1)
+	INCQ       SI
+	TESTQ      $+15, SI
+	JNZ        turn
+	MOVQ       DI, SI
+	JMP        block
+
 entry:
-	MOVL       256(DX)(SI*4), DI
+	MOVL       512(DX)(SI*4), DI
 	SHRQ       $0x0a, DI
 	SHLQ       $0x05, DI
 	PREFETCHT0 (CX)(DI*1)
@@ -518,13 +642,15 @@ entry:
 	MOVL       (DX)(SI*4), R8
 	ANDQ       $+1023, R8
 	SHLQ       $0x05, R8
-	PREFETCHT0 4096(AX)(R8*1)
+	PREFETCHT0 8192(AX)(R8*1)
 	VMOVUPS    (AX)(R8*1), Y0
 	VADDPS     (CX)(DI*1), Y0, Y0
 	VMOVUPS    Y0, (AX)(R8*1)
 	INCQ       SI
-	CMPQ       SI, BX
-	JL         entry
+
+rest:
+	CMPQ SI, BX
+	JL   entry
 	VZEROUPPER
 	RET
 
@@ -856,8 +982,140 @@ TEXT ·tileWeighted32AVX2(SB), NOSPLIT, $0-40
 	MOVQ values+16(FP), DI
 	XORQ SI, SI
 
+block:
+	LEAQ 128(SI), R8
+	CMPQ R8, BX
+	JG   rest
+
+turn:
+	MOVL         512(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x05, R9
+	PREFETCHT0   (CX)(R9*1)
+	MOVL         (DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x05, R9
+	MOVL         (DX)(SI*4), R10
+	ANDQ         $+1023, R10
+	SHLQ         $0x05, R10
+	PREFETCHT0   8192(AX)(R10*1)
+	VBROADCASTSS (DI)(SI*4), Y0
+	VMOVUPS      (AX)(R10*1), Y1
+	VFMADD231PS  (CX)(R9*1), Y0, Y1
+	VMOVUPS      Y1, (AX)(R10*1)
+	MOVL         576(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x05, R9
+	PREFETCHT0   (CX)(R9*1)
+	MOVL         64(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x05, R9
+	MOVL         64(DX)(SI*4), R10
+	ANDQ         $+1023, R10
+	SHLQ         $0x05, R10
+	PREFETCHT0   8192(AX)(R10*1)
+	VBROADCASTSS 64(DI)(SI*4), Y0
+	VMOVUPS      (AX)(R10*1), Y1
+	VFMADD231PS  (CX)(R9*1), Y0, Y1
+	VMOVUPS      Y1, (AX)(R10*1)
+	MOVL         640(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x05, R9
+	PREFETCHT0   (CX)(R9*1)
+	MOVL         128(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x05, R9
+	MOVL         128(DX)(SI*4), R10
+	ANDQ         $+1023, R10
+	SHLQ         $0x05, R10
+	PREFETCHT0   8192(AX)(R10*1)
+	VBROADCASTSS 128(DI)(SI*4), Y0
+	VMOVUPS      (AX)(R10*1), Y1
+	VFMADD231PS  (CX)(R9*1), Y0, Y1
+	VMOVUPS      Y1, (AX)(R10*1)
+	MOVL         704(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x05, R9
+	PREFETCHT0   (CX)(R9*1)
+	MOVL         192(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x05, R9
+	MOVL         192(DX)(SI*4), R10
+	ANDQ         $+1023, R10
+	SHLQ         $0x05, R10
+	PREFETCHT0   8192(AX)(R10*1)
+	VBROADCASTSS 192(DI)(SI*4), Y0
+	VMOVUPS      (AX)(R10*1), Y1
+	VFMADD231PS  (CX)(R9*1), Y0, Y1
+	VMOVUPS      Y1, (AX)(R10*1)
+	MOVL         768(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x05, R9
+	PREFETCHT0   (CX)(R9*1)
+	MOVL         256(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x05, R9
+	MOVL         256(DX)(SI*4), R10
+	ANDQ         $+1023, R10
+	SHLQ         $0x05, R10
+	PREFETCHT0   8192(AX)(R10*1)
+	VBROADCASTSS 256(DI)(SI*4), Y0
+	VMOVUPS      (AX)(R10*1), Y1
+	VFMADD231PS  (CX)(R9*1), Y0, Y1
+	VMOVUPS      Y1, (AX)(R10*1)
+	MOVL         832(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x05, R9
+	PREFETCHT0   (CX)(R9*1)
+	MOVL         320(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x05, R9
+	MOVL         320(DX)(SI*4), R10
+	ANDQ         $+1023, R10
+	SHLQ         $0x05, R10
+	PREFETCHT0   8192(AX)(R10*1)
+	VBROADCASTSS 320(DI)(SI*4), Y0
+	VMOVUPS      (AX)(R10*1), Y1
+	VFMADD231PS  (CX)(R9*1), Y0, Y1
+	VMOVUPS      Y1, (AX)(R10*1)
+	MOVL         896(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x05, R9
+	PREFETCHT0   (CX)(R9*1)
+	MOVL         384(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x05, R9
+	MOVL         384(DX)(SI*4), R10
+	ANDQ         $+1023, R10
+	SHLQ         $0x05, R10
+	PREFETCHT0   8192(AX)(R10*1)
+	VBROADCASTSS 384(DI)(SI*4), Y0
+	VMOVUPS      (AX)(R10*1), Y1
+	VFMADD231PS  (CX)(R9*1), Y0, Y1
+	VMOVUPS      Y1, (AX)(R10*1)
+	MOVL         960(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x05, R9
+	PREFETCHT0   (CX)(R9*1)
+	MOVL         448(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x05, R9
+	MOVL         448(DX)(SI*4), R10
+	ANDQ         $+1023, R10
+	SHLQ         $0x05, R10
+	PREFETCHT0   8192(AX)(R10*1)
+	VBROADCASTSS 448(DI)(SI*4), Y0
+	VMOVUPS      (AX)(R10*1), Y1
+	VFMADD231PS  (CX)(R9*1), Y0, Y1
+	VMOVUPS      Y1, (AX)(R10*1)
+	INCQ         SI
+	TESTQ        $+15, SI
+	JNZ          turn
+	MOVQ         R8, SI
+	JMP          block
+
 entry:
-	MOVL         256(DX)(SI*4), R8
+	MOVL         512(DX)(SI*4), R8
 	SHRQ         $0x0a, R8
 	SHLQ         $0x05, R8
 	PREFETCHT0   (CX)(R8*1)
@@ -867,14 +1125,16 @@ entry:
 	MOVL         (DX)(SI*4), R9
 	ANDQ         $+1023, R9
 	SHLQ         $0x05, R9
-	PREFETCHT0   4096(AX)(R9*1)
+	PREFETCHT0   8192(AX)(R9*1)
 	VBROADCASTSS (DI)(SI*4), Y0
 	VMOVUPS      (AX)(R9*1), Y1
 	VFMADD231PS  (CX)(R8*1), Y0, Y1
 	VMOVUPS      Y1, (AX)(R9*1)
 	INCQ         SI
-	CMPQ         SI, BX
-	JL           entry
+
+rest:
+	CMPQ SI, BX
+	JL   entry
 	VZEROUPPER
 	RET
 
@@ -1421,8 +1681,156 @@ TEXT ·tile64AVX2(SB), NOSPLIT, $0-40
 	MOVQ count+32(FP), BX
 	XORQ SI, SI
 
+block:
+	LEAQ 128(SI), DI
+	CMPQ DI, BX
+	JG   rest
+
+turn:
+	MOVL       512(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 (CX)(R8*1)
+	MOVL       (DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	MOVL       (DX)(SI*4), R9
+	ANDQ       $+1023, R9
+	SHLQ       $0x06, R9
+	PREFETCHT0 8192(AX)(R9*1)
+	VMOVUPS    (AX)(R9*1), Y0
+	VADDPD     (CX)(R8*1), Y0, Y0
+	VMOVUPS    Y0, (AX)(R9*1)
+	VMOVUPS    32(AX)(R9*1), Y0
+	VADDPD     32(CX)(R8*1), Y0, Y0
+	VMOVUPS    Y0, 32(AX)(R9*1)
+	MOVL       576(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 (CX)(R8*1)
+	MOVL       64(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	MOVL       64(DX)(SI*4), R9
+	ANDQ       $+1023, R9
+	SHLQ       $0x06, R9
+	PREFETCHT0 8192(AX)(R9*1)
+	VMOVUPS    (AX)(R9*1), Y0
+	VADDPD     (CX)(R8*1), Y0, Y0
+	VMOVUPS    Y0, (AX)(R9*1)
+	VMOVUPS    32(AX)(R9*1), Y0
+	VADDPD     32(CX)(R8*1), Y0, Y0
+	VMOVUPS    Y0, 32(AX)(R9*1)
+	MOVL       640(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 (CX)(R8*1)
+	MOVL       128(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	MOVL       128(DX)(SI*4), R9
+	ANDQ       $+1023, R9
+	SHLQ       $0x06, R9
+	PREFETCHT0 8192(AX)(R9*1)
+	VMOVUPS    (AX)(R9*1), Y0
+	VADDPD     (CX)(R8*1), Y0, Y0
+	VMOVUPS    Y0, (AX)(R9*1)
+	VMOVUPS    32(AX)(R9*1), Y0
+	VADDPD     32(CX)(R8*1), Y0, Y0
+	VMOVUPS    Y0, 32(AX)(R9*1)
+	MOVL       704(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 (CX)(R8*1)
+	MOVL       192(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	MOVL       192(DX)(SI*4), R9
+	ANDQ       $+1023, R9
+	SHLQ       $0x06, R9
+	PREFETCHT0 8192(AX)(R9*1)
+	VMOVUPS    (AX)(R9*1), Y0
+	VADDPD     (CX)(R8*1), Y0, Y0
+	VMOVUPS    Y0, (AX)(R9*1)
+	VMOVUPS    32(AX)(R9*1), Y0
+	VADDPD     32(CX)(R8*1), Y0, Y0
+	VMOVUPS    Y0, 32(AX)(R9*1)
+	MOVL       768(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 (CX)(R8*1)
+	MOVL       256(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	MOVL       256(DX)(SI*4), R9
+	ANDQ       $+1023, R9
+	SHLQ       $0x06, R9
+	PREFETCHT0 8192(AX)(R9*1)
+	VMOVUPS    (AX)(R9*1), Y0
+	VADDPD     (CX)(R8*1), Y0, Y0
+	VMOVUPS    Y0, (AX)(R9*1)
+	VMOVUPS    32(AX)(R9*1), Y0
+	VADDPD     32(CX)(R8*1), Y0, Y0
+	VMOVUPS    Y0, 32(AX)(R9*1)
+	MOVL       832(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 (CX)(R8*1)
+	MOVL       320(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	MOVL       320(DX)(SI*4), R9
+	ANDQ       $+1023, R9
+	SHLQ       $0x06, R9
+	PREFETCHT0 8192(AX)(R9*1)
+	VMOVUPS    (AX)(R9*1), Y0
+	VADDPD     (CX)(R8*1), Y0, Y0
+	VMOVUPS    Y0, (AX)(R9*1)
+	VMOVUPS    32(AX)(R9*1), Y0
+	VADDPD     32(CX)(R8*1), Y0, Y0
+	VMOVUPS    Y0, 32(AX)(R9*1)
+	MOVL       896(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 (CX)(R8*1)
+	MOVL       384(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	MOVL       384(DX)(SI*4), R9
+	ANDQ       $+1023, R9
+	SHLQ       $0x06, R9
+	PREFETCHT0 8192(AX)(R9*1)
+	VMOVUPS    (AX)(R9*1), Y0
+	VADDPD     (CX)(R8*1), Y0, Y0
+	VMOVUPS    Y0, (AX)(R9*1)
+	VMOVUPS    32(AX)(R9*1), Y0
+	VADDPD     32(CX)(R8*1), Y0, Y0
+	VMOVUPS    Y0, 32(AX)(R9*1)
+	MOVL       960(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 (CX)(R8*1)
+	MOVL       448(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	MOVL       448(DX)(SI*4), R9
+	ANDQ       $+1023, R9
+	SHLQ       $0x06, R9
+	PREFETCHT0 8192(AX)(R9*1)
+	VMOVUPS    (AX)(R9*1), Y0
+	VADDPD     (CX)(R8*1), Y0, Y0
+	VMOVUPS    Y0, (AX)(R9*1)
+	VMOVUPS    32(AX)(R9*1), Y0
+	VADDPD     32(CX)(R8*1), Y0, Y0
+	VMOVUPS    Y0, 32(AX)(R9*1)
+	INCQ       SI
+	TESTQ      $+15, SI
+	JNZ        turn
+	MOVQ       DI, SI
+	JMP        block
+
 entry:
-	MOVL       256(DX)(SI*4), DI
+	MOVL       512(DX)(SI*4), DI
 	SHRQ       $0x0a, DI
 	SHLQ       $0x06, DI
 	PREFETCHT0 (CX)(DI*1)
@@ -1432,7 +1840,7 @@ entry:
 	MOVL       (DX)(SI*4), R8
 	ANDQ       $+1023, R8
 	SHLQ       $0x06, R8
-	PREFETCHT0 4096(AX)(R8*1)
+	PREFETCHT0 8192(AX)(R8*1)
 	VMOVUPS    (AX)(R8*1), Y0
 	VADDPD     (CX)(DI*1), Y0, Y0
 	VMOVUPS    Y0, (AX)(R8*1)
@@ -1440,8 +1848,10 @@ entry:
 	VADDPD     32(CX)(DI*1), Y0, Y0
 	VMOVUPS    Y0, 32(AX)(R8*1)
 	INCQ       SI
-	CMPQ       SI, BX
-	JL         entry
+
+rest:
+	CMPQ SI, BX
+	JL   entry
 	VZEROUPPER
 	RET
 
@@ -1803,8 +2213,164 @@ TEXT ·tileWeighted64AVX2(SB), NOSPLIT, $0-40
 	MOVQ values+16(FP), DI
 	XORQ SI, SI
 
+block:
+	LEAQ 128(SI), R8
+	CMPQ R8, BX
+	JG   rest
+
+turn:
+	MOVL         512(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	PREFETCHT0   (CX)(R9*1)
+	MOVL         (DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	MOVL         (DX)(SI*4), R10
+	ANDQ         $+1023, R10
+	SHLQ         $0x06, R10
+	PREFETCHT0   8192(AX)(R10*1)
+	VBROADCASTSD (DI)(SI*8), Y0
+	VMOVUPS      (AX)(R10*1), Y1
+	VFMADD231PD  (CX)(R9*1), Y0, Y1
+	VMOVUPS      Y1, (AX)(R10*1)
+	VMOVUPS      32(AX)(R10*1), Y1
+	VFMADD231PD  32(CX)(R9*1), Y0, Y1
+	VMOVUPS      Y1, 32(AX)(R10*1)
+	MOVL         576(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	PREFETCHT0   (CX)(R9*1)
+	MOVL         64(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	MOVL         64(DX)(SI*4), R10
+	ANDQ         $+1023, R10
+	SHLQ         $0x06, R10
+	PREFETCHT0   8192(AX)(R10*1)
+	VBROADCASTSD 128(DI)(SI*8), Y0
+	VMOVUPS      (AX)(R10*1), Y1
+	VFMADD231PD  (CX)(R9*1), Y0, Y1
+	VMOVUPS      Y1, (AX)(R10*1)
+	VMOVUPS      32(AX)(R10*1), Y1
+	VFMADD231PD  32(CX)(R9*1), Y0, Y1
+	VMOVUPS      Y1, 32(AX)(R10*1)
+	MOVL         640(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	PREFETCHT0   (CX)(R9*1)
+	MOVL         128(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	MOVL         128(DX)(SI*4), R10
+	ANDQ         $+1023, R10
+	SHLQ         $0x06, R10
+	PREFETCHT0   8192(AX)(R10*1)
+	VBROADCASTSD 256(DI)(SI*8), Y0
+	VMOVUPS      (AX)(R10*1), Y1
+	VFMADD231PD  (CX)(R9*1), Y0, Y1
+	VMOVUPS      Y1, (AX)(R10*1)
+	VMOVUPS      32(AX)(R10*1), Y1
+	VFMADD231PD  32(CX)(R9*1), Y0, Y1
+	VMOVUPS      Y1, 32(AX)(R10*1)
+	MOVL         704(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	PREFETCHT0   (CX)(R9*1)
+	MOVL         192(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	MOVL         192(DX)(SI*4), R10
+	ANDQ         $+1023, R10
+	SHLQ         $0x06, R10
+	PREFETCHT0   8192(AX)(R10*1)
+	VBROADCASTSD 384(DI)(SI*8), Y0
+	VMOVUPS      (AX)(R10*1), Y1
+	VFMADD231PD  (CX)(R9*1), Y0, Y1
+	VMOVUPS      Y1, (AX)(R10*1)
+	VMOVUPS      32(AX)(R10*1), Y1
+	VFMADD231PD  32(CX)(R9*1), Y0, Y1
+	VMOVUPS      Y1, 32(AX)(R10*1)
+	MOVL         768(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	PREFETCHT0   (CX)(R9*1)
+	MOVL         256(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	MOVL         256(DX)(SI*4), R10
+	ANDQ         $+1023, R10
+	SHLQ         $0x06, R10
+	PREFETCHT0   8192(AX)(R10*1)
+	VBROADCASTSD 512(DI)(SI*8), Y0
+	VMOVUPS      (AX)(R10*1), Y1
+	VFMADD231PD  (CX)(R9*1), Y0, Y1
+	VMOVUPS      Y1, (AX)(R10*1)
+	VMOVUPS      32(AX)(R10*1), Y1
+	VFMADD231PD  32(CX)(R9*1), Y0, Y1
+	VMOVUPS      Y1, 32(AX)(R10*1)
+	MOVL         832(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	PREFETCHT0   (CX)(R9*1)
+	MOVL         320(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	MOVL         320(DX)(SI*4), R10
+	ANDQ         $+1023, R10
+	SHLQ         $0x06, R10
+	PREFETCHT0   8192(AX)(R10*1)
+	VBROADCASTSD 640(DI)(SI*8), Y0
+	VMOVUPS      (AX)(R10*1), Y1
+	VFMADD231PD  (CX)(R9*1), Y0, Y1
+	VMOVUPS      Y1, (AX)(R10*1)
+	VMOVUPS      32(AX)(R10*1), Y1
+	VFMADD231PD  32(CX)(R9*1), Y0, Y1
+	VMOVUPS      Y1, 32(AX)(R10*1)
+	MOVL         896(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	PREFETCHT0   (CX)(R9*1)
+	MOVL         384(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	MOVL         384(DX)(SI*4), R10
+	ANDQ         $+1023, R10
+	SHLQ         $0x06, R10
+	PREFETCHT0   8192(AX)(R10*1)
+	VBROADCASTSD 768(DI)(SI*8), Y0
+	VMOVUPS      (AX)(R10*1), Y1
+	VFMADD231PD  (CX)(R9*1), Y0, Y1
+	VMOVUPS      Y1, (AX)(R10*1)
+	VMOVUPS      32(AX)(R10*1), Y1
+	VFMADD231PD  32(CX)(R9*1), Y0, Y1
+	VMOVUPS      Y1, 32(AX)(R10*1)
+	MOVL         960(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	PREFETCHT0   (CX)(R9*1)
+	MOVL         448(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	MOVL         448(DX)(SI*4), R10
+	ANDQ         $+1023, R10
+	SHLQ         $0x06, R10
+	PREFETCHT0   8192(AX)(R10*1)
+	VBROADCASTSD 896(DI)(SI*8), Y0
+	VMOVUPS      (AX)(R10*1), Y1
+	VFMADD231PD  (CX)(R9*1), Y0, Y1
+	VMOVUPS      Y1, (AX)(R10*1)
+	VMOVUPS      32(AX)(R10*1), Y1
+	VFMADD231PD  32(CX)(R9*1), Y0, Y1
+	VMOVUPS      Y1, 32(AX)(R10*1)
+	INCQ         SI
+	TESTQ        $+15, SI
+	JNZ          turn
+	MOVQ         R8, SI
+	JMP          block
+
 entry:
-	MOVL         256(DX)(SI*4), R8
+	MOVL         512(DX)(SI*4), R8
 	SHRQ         $0x0a, R8
 	SHLQ         $0x06, R8
 	PREFETCHT0   (CX)(R8*1)
@@ -1814,7 +2380,7 @@ entry:
 	MOVL         (DX)(SI*4), R9
 	ANDQ         $+1023, R9
 	SHLQ         $0x06, R9
-	PREFETCHT0   4096(AX)(R9*1)
+	PREFETCHT0   8192(AX)(R9*1)
 	VBROADCASTSD (DI)(SI*8), Y0
 	VMOVUPS      (AX)(R9*1), Y1
 	VFMADD231PD  (CX)(R8*1), Y0, Y1
@@ -1823,8 +2389,10 @@ entry:
 	VFMADD231PD  32(CX)(R8*1), Y0, Y1
 	VMOVUPS      Y1, 32(AX)(R9*1)
 	INCQ         SI
-	CMPQ         SI, BX
-	JL           entry
+
+rest:
+	CMPQ SI, BX
+	JL   entry
 	VZEROUPPER
 	RET
 
@@ -2860,8 +3428,132 @@ TEXT ·tile64AVX512(SB), NOSPLIT, $0-40
 	MOVQ count+32(FP), BX
 	XORQ SI, SI
 
+block:
+	LEAQ 128(SI), DI
+	CMPQ DI, BX
+	JG   rest
+
+turn:
+	MOVL       512(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 (CX)(R8*1)
+	MOVL       (DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	MOVL       (DX)(SI*4), R9
+	ANDQ       $+1023, R9
+	SHLQ       $0x06, R9
+	PREFETCHT0 8192(AX)(R9*1)
+	VMOVUPS    (AX)(R9*1), Z0
+	VADDPD     (CX)(R8*1), Z0, Z0
+	VMOVUPS    Z0, (AX)(R9*1)
+	MOVL       576(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 (CX)(R8*1)
+	MOVL       64(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	MOVL       64(DX)(SI*4), R9
+	ANDQ       $+1023, R9
+	SHLQ       $0x06, R9
+	PREFETCHT0 8192(AX)(R9*1)
+	VMOVUPS    (AX)(R9*1), Z0
+	VADDPD     (CX)(R8*1), Z0, Z0
+	VMOVUPS    Z0, (AX)(R9*1)
+	MOVL       640(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 (CX)(R8*1)
+	MOVL       128(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	MOVL       128(DX)(SI*4), R9
+	ANDQ       $+1023, R9
+	SHLQ       $0x06, R9
+	PREFETCHT0 8192(AX)(R9*1)
+	VMOVUPS    (AX)(R9*1), Z0
+	VADDPD     (CX)(R8*1), Z0, Z0
+	VMOVUPS    Z0, (AX)(R9*1)
+	MOVL       704(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 (CX)(R8*1)
+	MOVL       192(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	MOVL       192(DX)(SI*4), R9
+	ANDQ       $+1023, R9
+	SHLQ       $0x06, R9
+	PREFETCHT0 8192(AX)(R9*1)
+	VMOVUPS    (AX)(R9*1), Z0
+	VADDPD     (CX)(R8*1), Z0, Z0
+	VMOVUPS    Z0, (AX)(R9*1)
+	MOVL       768(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 (CX)(R8*1)
+	MOVL       256(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	MOVL       256(DX)(SI*4), R9
+	ANDQ       $+1023, R9
+	SHLQ       $0x06, R9
+	PREFETCHT0 8192(AX)(R9*1)
+	VMOVUPS    (AX)(R9*1), Z0
+	VADDPD     (CX)(R8*1), Z0, Z0
+	VMOVUPS    Z0, (AX)(R9*1)
+	MOVL       832(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 (CX)(R8*1)
+	MOVL       320(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	MOVL       320(DX)(SI*4), R9
+	ANDQ       $+1023, R9
+	SHLQ       $0x06, R9
+	PREFETCHT0 8192(AX)(R9*1)
+	VMOVUPS    (AX)(R9*1), Z0
+	VADDPD     (CX)(R8*1), Z0, Z0
+	VMOVUPS    Z0, (AX)(R9*1)
+	MOVL       896(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 (CX)(R8*1)
+	MOVL       384(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	MOVL       384(DX)(SI*4), R9
+	ANDQ       $+1023, R9
+	SHLQ       $0x06, R9
+	PREFETCHT0 8192(AX)(R9*1)
+	VMOVUPS    (AX)(R9*1), Z0
+	VADDPD     (CX)(R8*1), Z0, Z0
+	VMOVUPS    Z0, (AX)(R9*1)
+	MOVL       960(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	PREFETCHT0 (CX)(R8*1)
+	MOVL       448(DX)(SI*4), R8
+	SHRQ       $0x0a, R8
+	SHLQ       $0x06, R8
+	MOVL       448(DX)(SI*4), R9
+	ANDQ       $+1023, R9
+	SHLQ       $0x06, R9
+	PREFETCHT0 8192(AX)(R9*1)
+	VMOVUPS    (AX)(R9*1), Z0
+	VADDPD     (CX)(R8*1), Z0, Z0
+	VMOVUPS    Z0, (AX)(R9*1)
+	INCQ       SI
+	TESTQ      $+15, SI
+	JNZ        turn
+	MOVQ       DI, SI
+	JMP        block
+
 entry:
-	MOVL       256(DX)(SI*4), DI
+	MOVL       512(DX)(SI*4), DI
 	SHRQ       $0x0a, DI
 	SHLQ       $0x06, DI
 	PREFETCHT0 (CX)(DI*1)
@@ -2871,13 +3563,15 @@ entry:
 	MOVL       (DX)(SI*4), R8
 	ANDQ       $+1023, R8
 	SHLQ       $0x06, R8
-	PREFETCHT0 4096(AX)(R8*1)
+	PREFETCHT0 8192(AX)(R8*1)
 	VMOVUPS    (AX)(R8*1), Z0
 	VADDPD     (CX)(DI*1), Z0, Z0
 	VMOVUPS    Z0, (AX)(R8*1)
 	INCQ       SI
-	CMPQ       SI, BX
-	JL         entry
+
+rest:
+	CMPQ SI, BX
+	JL   entry
 	VZEROUPPER
 	RET
 
@@ -3203,8 +3897,140 @@ TEXT ·tileWeighted64AVX512(SB), NOSPLIT, $0-40
 	MOVQ values+16(FP), DI
 	XORQ SI, SI
 
+block:
+	LEAQ 128(SI), R8
+	CMPQ R8, BX
+	JG   rest
+
+turn:
+	MOVL         512(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	PREFETCHT0   (CX)(R9*1)
+	MOVL         (DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	MOVL         (DX)(SI*4), R10
+	ANDQ         $+1023, R10
+	SHLQ         $0x06, R10
+	PREFETCHT0   8192(AX)(R10*1)
+	VBROADCASTSD (DI)(SI*8), Z0
+	VMOVUPS      (AX)(R10*1), Z1
+	VFMADD231PD  (CX)(R9*1), Z0, Z1
+	VMOVUPS      Z1, (AX)(R10*1)
+	MOVL         576(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	PREFETCHT0   (CX)(R9*1)
+	MOVL         64(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	MOVL         64(DX)(SI*4), R10
+	ANDQ         $+1023, R10
+	SHLQ         $0x06, R10
+	PREFETCHT0   8192(AX)(R10*1)
+	VBROADCASTSD 128(DI)(SI*8), Z0
+	VMOVUPS      (AX)(R10*1), Z1
+	VFMADD231PD  (CX)(R9*1), Z0, Z1
+	VMOVUPS      Z1, (AX)(R10*1)
+	MOVL         640(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	PREFETCHT0   (CX)(R9*1)
+	MOVL         128(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	MOVL         128(DX)(SI*4), R10
+	ANDQ         $+1023, R10
+	SHLQ         $0x06, R10
+	PREFETCHT0   8192(AX)(R10*1)
+	VBROADCASTSD 256(DI)(SI*8), Z0
+	VMOVUPS      (AX)(R10*1), Z1
+	VFMADD231PD  (CX)(R9*1), Z0, Z1
+	VMOVUPS      Z1, (AX)(R10*1)
+	MOVL         704(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	PREFETCHT0   (CX)(R9*1)
+	MOVL         192(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	MOVL         192(DX)(SI*4), R10
+	ANDQ         $+1023, R10
+	SHLQ         $0x06, R10
+	PREFETCHT0   8192(AX)(R10*1)
+	VBROADCASTSD 384(DI)(SI*8), Z0
+	VMOVUPS      (AX)(R10*1), Z1
+	VFMADD231PD  (CX)(R9*1), Z0, Z1
+	VMOVUPS      Z1, (AX)(R10*1)
+	MOVL         768(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	PREFETCHT0   (CX)(R9*1)
+	MOVL         256(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	MOVL         256(DX)(SI*4), R10
+	ANDQ         $+1023, R10
+	SHLQ         $0x06, R10
+	PREFETCHT0   8192(AX)(R10*1)
+	VBROADCASTSD 512(DI)(SI*8), Z0
+	VMOVUPS      (AX)(R10*1), Z1
+	VFMADD231PD  (CX)(R9*1), Z0, Z1
+	VMOVUPS      Z1, (AX)(R10*1)
+	MOVL         832(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	PREFETCHT0   (CX)(R9*1)
+	MOVL         320(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	MOVL         320(DX)(SI*4), R10
+	ANDQ         $+1023, R10
+	SHLQ         $0x06, R10
+	PREFETCHT0   8192(AX)(R10*1)
+	VBROADCASTSD 640(DI)(SI*8), Z0
+	VMOVUPS      (AX)(R10*1), Z1
+	VFMADD231PD  (CX)(R9*1), Z0, Z1
+	VMOVUPS      Z1, (AX)(R10*1)
+	MOVL         896(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	PREFETCHT0   (CX)(R9*1)
+	MOVL         384(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	MOVL         384(DX)(SI*4), R10
+	ANDQ         $+1023, R10
+	SHLQ         $0x06, R10
+	PREFETCHT0   8192(AX)(R10*1)
+	VBROADCASTSD 768(DI)(SI*8), Z0
+	VMOVUPS      (AX)(R10*1), Z1
+	VFMADD231PD  (CX)(R9*1), Z0, Z1
+	VMOVUPS      Z1, (AX)(R10*1)
+	MOVL         960(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	PREFETCHT0   (CX)(R9*1)
+	MOVL         448(DX)(SI*4), R9
+	SHRQ         $0x0a, R9
+	SHLQ         $0x06, R9
+	MOVL         448(DX)(SI*4), R10
+	ANDQ         $+1023, R10
+	SHLQ         $0x06, R10
+	PREFETCHT0   8192(AX)(R10*1)
+	VBROADCASTSD 896(DI)(SI*8), Z0
+	VMOVUPS      (AX)(R10*1), Z1
+	VFMADD231PD  (CX)(R9*1), Z0, Z1
+	VMOVUPS      Z1, (AX)(R10*1)
+	INCQ         SI
+	TESTQ        $+15, SI
+	JNZ          turn
+	MOVQ         R8, SI
+	JMP          block
+
 entry:
-	MOVL         256(DX)(SI*4), R8
+	MOVL         512(DX)(SI*4), R8
 	SHRQ         $0x0a, R8
 	SHLQ         $0x06, R8
 	PREFETCHT0   (CX)(R8*1)
@@ -3214,14 +4040,16 @@ entry:
 	MOVL         (DX)(SI*4), R9
 	ANDQ         $+1023, R9
 	SHLQ         $0x06, R9
-	PREFETCHT0   4096(AX)(R9*1)
+	PREFETCHT0   8192(AX)(R9*1)
 	VBROADCASTSD (DI)(SI*8), Z0
 	VMOVUPS      (AX)(R9*1), Z1
 	VFMADD231PD  (CX)(R8*1), Z0, Z1
 	VMOVUPS      Z1, (AX)(R9*1)
 	INCQ         SI
-	CMPQ         SI, BX
-	JL           entry
+
+rest:
+	CMPQ SI, BX
+	JL   entry
 	VZEROUPPER
 	RET
 

@@ -118,6 +118,18 @@ func testMultiply[T Float](t *testing.T, rng *rand.Rand) {
 		m.Multiply(got, x, r, 0, cut)
 		m.Multiply(got[cut*Width:], x, r, cut, rows)
 		expect[T](t, "Multiply", dense(got), &want)
+
+		entries := make([]uint32, len(m.Columns), len(m.Columns)+TilePadding)
+		for i := range rows {
+			for k := m.Offsets[i]; k < m.Offsets[i+1]; k++ {
+				entries[k] = TileEntry(uint32(i), m.Columns[k])
+			}
+		}
+		m.Scale = nil
+		want.Mul(m.dense(cols), dense(x))
+		want.Add(&want, dense(got))
+		AddTile(got, x, entries, m.Values)
+		expect[T](t, "AddTile", dense(got), &want)
 	}
 }
 

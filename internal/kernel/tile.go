@@ -1,11 +1,11 @@
 package kernel
 
 const (
-	tileRowBits = 10
+	tileRowBits, tileBlock = 10, 128
 	// TileRows and TileColumns bound the size of a tile.
 	TileRows, TileColumns = 1 << tileRowBits, 1 << (32 - tileRowBits)
 	// TilePadding entries must follow the last tile's, for the assembly to read.
-	TilePadding = gatherAhead
+	TilePadding = tileBlock
 )
 
 // TileEntry packs the position of an entry within its tile.

@@ -121,6 +121,7 @@ func (s *sampler) draw(count int, offset float64) (picks []pick, all int) {
 	if s.rows <= float64(count) {
 		count, even, byLength = int(s.rows), 1, 0
 	}
+	picks = make([]pick, 0, min(count, len(s.lengths)))
 	at := s.rowsBefore*even + s.totalBefore*byLength
 	next := int(math.Ceil(at - offset))
 	for i, l := range s.lengths {

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ssbig/ssbig/internal/kernel"
+	"github.com/ssbig/ssbig/internal/par"
 )
 
 // procrustesSteps is enough for the sample's labels to all but settle.
@@ -81,10 +82,13 @@ func pivotRows(m *mat.Dense) *mat.Dense {
 func (t *Thresholded) sampleMatrix() *kernel.Sparse[float32] {
 	n := len(t.sample)
 	m := &kernel.Sparse[float32]{Offsets: make([]int64, n+1), Columns: make([]uint32, n*kernel.Keep), Values: make([]float32, n*kernel.Keep)}
-	for i, p := range t.sample {
-		copy(m.Columns[i*kernel.Keep:], t.z.Columns[p.row*kernel.Keep:][:kernel.Keep])
-		copy(m.Values[i*kernel.Keep:], t.z.Values[p.row*kernel.Keep:][:kernel.Keep])
-		m.Offsets[i+1] = int64((i + 1) * kernel.Keep)
-	}
+	par.Ranges(t.span.Threads, n, 1<<12, func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			from := t.sample[i].row * kernel.Keep
+			copy(m.Columns[i*kernel.Keep:], t.z.Columns[from:][:kernel.Keep])
+			copy(m.Values[i*kernel.Keep:], t.z.Values[from:][:kernel.Keep])
+			m.Offsets[i+1] = int64((i + 1) * kernel.Keep)
+		}
+	})
 	return m
 }

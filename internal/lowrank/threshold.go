@@ -12,8 +12,8 @@ const (
 	anchorsPerTerm           = 24
 	leastAnchors, maxAnchors = 256, 4096
 	// rowsPerAnchor sizes the sample of rows from which the singular vectors are
-	// taken. Each anchor then has about two thousand entries in it.
-	rowsPerAnchor = 128
+	// taken. Each anchor then has about a thousand entries in it.
+	rowsPerAnchor = 64
 )
 
 // Thresholded is the sparse stand-in for the positive part of a low-rank matrix: a

@@ -8,8 +8,14 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// tileRowBits must match the kernel package's.
-const tileRowBits = 10
+const (
+	// tileRowBits and tileBlock must match the kernel package's.
+	tileRowBits = 10
+	tileBlock   = 128
+	// A block's entries are taken from this many places in turn. Neighbours mostly
+	// share a row, and would each wait for the one before to be stored.
+	tileStreams = 8
+)
 
 // tile emits dst[row] += value·x[column] over a list of packed entries. It has no
 // branch that depends on the rows' lengths.
@@ -36,29 +42,49 @@ func tile(t target, weighted bool) {
 		build.SHLQ(shift, e)
 		return operand.Mem{Base: x, Index: e, Scale: 1}
 	}
-	build.XORQ(k, k)
-	build.Label("entry")
-	build.PREFETCHT0(source(gatherAhead))
-	from, row := source(0), entry(0)
-	build.ANDQ(imm(1<<tileRowBits-1), row)
-	build.SHLQ(shift, row)
-	to := operand.Mem{Base: dst, Index: row, Scale: 1}
-	build.PREFETCHT0(to.Offset(streamAhead / 2))
-	weight := t.vec()
-	if weighted {
-		t.splat(operand.Mem{Base: values, Index: k, Scale: uint8(t.size)}, weight)
-	}
-	for p := range t.parts() {
-		sum := t.vec()
-		build.VMOVUPS(to.Offset(p*t.vecBytes()), sum)
+	add := func(ahead int) {
+		build.PREFETCHT0(source(ahead + tileBlock))
+		from, row := source(ahead), entry(ahead)
+		build.ANDQ(imm(1<<tileRowBits-1), row)
+		build.SHLQ(shift, row)
+		to := operand.Mem{Base: dst, Index: row, Scale: 1}
+		build.PREFETCHT0(to.Offset(streamAhead))
+		weight := t.vec()
 		if weighted {
-			t.fma(from.Offset(p*t.vecBytes()), weight, sum)
-		} else {
-			t.add(from.Offset(p*t.vecBytes()), sum, sum)
+			t.splat(operand.Mem{Base: values, Index: k, Scale: uint8(t.size), Disp: t.size * ahead}, weight)
 		}
-		build.VMOVUPS(sum, to.Offset(p*t.vecBytes()))
+		for p := range t.parts() {
+			sum := t.vec()
+			build.VMOVUPS(to.Offset(p*t.vecBytes()), sum)
+			if weighted {
+				t.fma(from.Offset(p*t.vecBytes()), weight, sum)
+			} else {
+				t.add(from.Offset(p*t.vecBytes()), sum, sum)
+			}
+			build.VMOVUPS(sum, to.Offset(p*t.vecBytes()))
+		}
+	}
+	const stride = tileBlock / tileStreams
+	build.XORQ(k, k)
+	build.Label("block")
+	next := build.GP64()
+	build.LEAQ(at(k, tileBlock), next)
+	build.CMPQ(next, count)
+	build.JG(label("rest"))
+	build.Label("turn")
+	for stream := range tileStreams {
+		add(stream * stride)
 	}
 	build.INCQ(k)
+	build.TESTQ(imm(stride-1), k)
+	build.JNZ(label("turn"))
+	build.MOVQ(next, k)
+	build.JMP(label("block"))
+
+	build.Label("entry")
+	add(0)
+	build.INCQ(k)
+	build.Label("rest")
 	build.CMPQ(k, count)
 	build.JL(label("entry"))
 	end()
