@@ -187,6 +187,17 @@ func TestBestKnownModularity(t *testing.T) {
 	}
 }
 
+// Most of a web crawl's nodes lie in the eigenvectors' far tails.
+func TestWebCrawlFromTheSpectrumAlone(t *testing.T) {
+	in, err := graphio.ReadFile(t.Context(), shareddata.Path(t, "graphs/cnr-2000.edges.zst"), graphio.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if q := find(t, in.Graph, pipeline.Options{Refine: pipeline.RefineNone, Seed: 1}).Modularity; q < 0.84 {
+		t.Errorf("modularity is %.4f", q)
+	}
+}
+
 // randomOptions draws any combination that Validate accepts.
 func randomOptions(rng *rand.Rand) pipeline.Options {
 	for {

@@ -131,6 +131,8 @@ func (s *Spectrum) solve(ctx context.Context, pairs int, early bool) error {
 		for k, at := len(s.Values), 0; at < len(s.vectors); at += k {
 			slices.Reverse(s.vectors[at:][:k])
 		}
+	} else if o.Matrix == Normalized && !o.Rough && len(s.Values) > 1 {
+		s.mendTails()
 	}
 	return nil
 }
