@@ -325,7 +325,7 @@ func TestPaperGapRuleSeesManyCommunities(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if res := runPaper(t, b.Graph, pipeline.Options{}); res.Spectrum.Rank != 30 || metrics.AMI(res.Community, b.Labels) < 0.95 {
+	if res := runPaper(t, b.Graph, pipeline.Options{Extremal: 40}); res.Spectrum.Rank != 30 || metrics.AMI(res.Community, b.Labels) < 0.95 {
 		t.Errorf("rank %d gives %d communities", res.Spectrum.Rank, res.Communities)
 	}
 	if res := runPaper(t, b.Graph, pipeline.Options{Extremal: 8}); len(res.Spectrum.Values) != 8 || len(res.Notices) != 1 {
