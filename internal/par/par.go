@@ -6,8 +6,8 @@ package par
 
 import (
 	"runtime"
-	"sync"
 	"sync/atomic"
+	"time"
 )
 
 // Threads resolves a thread option: zero or less means every core.
@@ -29,18 +29,45 @@ func For(threads, tasks int, fn func(worker, task int)) {
 		}
 		return
 	}
-	var next atomic.Int64
+	var next, left atomic.Int64
+	left.Store(int64(tasks))
+	done := make(chan struct{})
 	drain := func(worker int) {
 		for t := int(next.Add(1)) - 1; t < tasks; t = int(next.Add(1)) - 1 {
-			fn(worker, t)
+			if fn(worker, t); left.Add(-1) == 0 {
+				close(done)
+			}
 		}
 	}
-	var wg sync.WaitGroup
+	spin := workers <= runtime.GOMAXPROCS(0)
 	for w := 1; w < workers; w++ {
-		wg.Go(func() { drain(w) })
+		go func() {
+			drain(w)
+			if seen := loops.Load(); spin {
+				linger(func() bool { return loops.Load() != seen })
+			}
+		}()
 	}
+	// The scheduler holds back the newest goroutine from other threads.
+	go func() {}()
+	loops.Add(1)
 	drain(0)
-	wg.Wait()
+	if spin {
+		linger(func() bool { return left.Load() == 0 })
+	}
+	<-done
+}
+
+// loops counts the parallel loops begun.
+var loops atomic.Int64
+
+// linger keeps its thread awake until ready holds, or for a short while. Waking a
+// thread can take longer than a short loop, above all in a virtual machine.
+func linger(ready func() bool) {
+	const patience = 300 * time.Microsecond
+	for began := time.Now(); !ready() && time.Since(began) < patience; {
+		continue
+	}
 }
 
 // Ranges calls fn on consecutive ranges [lo, hi) of grain items that cover

@@ -55,6 +55,13 @@ func TestFullRecoversPlantedGroups(t *testing.T) {
 }
 
 func TestOnlyGroupsWithoutSparseCutsAreSolid(t *testing.T) {
+	defer func(nodes int) { regroupAbove = nodes }(regroupAbove)
+	for _, regroupAbove = range []int{0, 1 << 30} {
+		testSolid(t)
+	}
+}
+
+func testSolid(t *testing.T) {
 	for _, weighted := range []bool{false, true} {
 		b := planted(t, datasets.PlantedOptions{Nodes: 20000, Groups: 12, Mixing: 0.2, Weighted: weighted})
 		s, l := inputOf(b.Graph)

@@ -85,6 +85,7 @@ type probe struct {
 // leaves all other nodes alone, and the number of those groups, which come first.
 func (s *solver) solidParts(l *level, p partition) (parts partition, solid int) {
 	d := s.newDiffusion(l, p, peers{Comm: comm.Alone{}})
+	groups := d.regroup()
 	d.run()
 	var number [untested + 1]int32 // plus 1
 	for k, g := range d.groups {
@@ -94,8 +95,8 @@ func (s *solver) solidParts(l *level, p partition) (parts partition, solid int) 
 		}
 	}
 	parts = partition{make([]int32, l.nodes()), solid}
-	for i, cell := range d.cells {
-		if parts.labels[i] = number[cell>>valueBits] - 1; parts.labels[i] < 0 {
+	for i, group := range groups {
+		if parts.labels[i] = number[group] - 1; parts.labels[i] < 0 {
 			parts.labels[i] = int32(parts.count)
 			parts.count++
 		}
