@@ -150,15 +150,31 @@ func (j *job) subdivide(ctx context.Context, p *piece) ([]int32, error) {
 	if err != nil || s.Groups(s.Rank) < 2 {
 		return nil, err
 	}
-	parts, err := j.assign(ctx, p, s, s.Rank, j.opts.Power, 0)
-	if err != nil {
-		return nil, err
+	// complete says that the spectrum has shown every part that there is.
+	complete := s.Rank < j.opts.Extremal && p.side == nil
+	var parts []int32
+	if complete {
+		parts = s.Cores()
+	}
+	if parts == nil {
+		if parts, err = j.assign(ctx, p, s, s.Rank, j.opts.Power, 0); err != nil {
+			return nil, err
+		}
 	}
 	opts := refine.Options{Seed: j.opts.Seed, Threads: p.threads, Quick: true}
 	if j.opts.Directed {
 		opts.Side = p.side
 	}
-	if parts, err = j.improve(ctx, p.g, parts, opts); err != nil {
+	if complete && j.opts.Refine != RefineNone {
+		// Modularity would add parts from noise, and let a small one eat into a large one.
+		// The block model's likelihood does neither.
+		if parts, err = refine.Roles(ctx, p.g, parts, opts); err == nil {
+			parts, err = refine.Connect(ctx, p.g, parts, opts)
+		}
+	} else {
+		parts, err = j.improve(ctx, p.g, parts, opts)
+	}
+	if err != nil {
 		return nil, err
 	}
 	parts, count := bySize(parts)

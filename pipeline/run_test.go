@@ -134,6 +134,29 @@ func TestHierarchyFindsGroupsBelowTheResolutionLimit(t *testing.T) {
 	}
 }
 
+func TestASmallCliqueDoesNotShatterItsGroup(t *testing.T) {
+	b := plant(t, datasets.PlantedOptions{Nodes: 9000, Groups: 3, Mixing: 0.1})
+	var s sketchpad
+	s.add(b.Graph)
+	var clique []int
+	for node := 0; len(clique) < 25; node++ {
+		if columns, _ := b.Graph.Row(node); b.Labels[node] == 0 && len(columns) > 20 {
+			for _, other := range clique {
+				s.link(node, other, 1)
+			}
+			clique = append(clique, node)
+		}
+	}
+	g := s.graph(t)
+	coarse, fine := find(t, g, pipeline.Options{}), find(t, g, pipeline.Options{Level: pipeline.Fine})
+	for _, node := range clique {
+		b.Labels[node] = 3
+	}
+	if expectAMI(t, fine.Community, b.Labels, 0.96); fine.Communities != coarse.Communities+1 {
+		t.Errorf("%d communities become %d", coarse.Communities, fine.Communities)
+	}
+}
+
 func TestBipartiteAndDirectedModes(t *testing.T) {
 	planted := datasets.PlantedOptions{Nodes: 6000, Groups: 6, Mixing: 0.2}
 	for _, sameSide := range []float64{0, 0.05} {

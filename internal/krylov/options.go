@@ -36,6 +36,8 @@ type Options struct {
 	// Hasty accepts any Want pairs that have converged, without making sure that
 	// none hides among close values. Fewer, by the monitor's wish, are still checked.
 	Hasty bool
+	// Unfiltered keeps to the matrix itself, for a solve that the monitor will cut short.
+	Unfiltered bool
 }
 
 // Checkpoint says where and how often a solve is saved.

@@ -157,7 +157,7 @@ func (e *engine[T]) restart(r *ritz) error {
 	}
 	f := e.proposeFilter(r)
 	// Early on the pace says little, and a low degree would save little.
-	worthwhile := f.Degree >= 7 || e.Restarts >= 5
+	worthwhile := !e.opts.Unfiltered && (f.Degree >= 7 || e.Restarts >= 5)
 	if worthwhile && f.Degree >= 2*e.Filter.Degree && steps > 2*float64(e.Panels) && before.Products > 0 {
 		return e.refilter(r, f)
 	}

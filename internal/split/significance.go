@@ -2,6 +2,7 @@ package split
 
 import (
 	"context"
+	"errors"
 	"math"
 
 	"gonum.org/v1/gonum/mat"
@@ -197,6 +198,9 @@ func solveBeta(target, guess float64, growth func(beta float64) float64) float64
 // do with the groups only add noise, so the bare edges get a second chance.
 func (s *Spectrum) test(ctx context.Context, limit int) error {
 	err := s.count(ctx, s.piece, limit)
+	if _, short := errors.AsType[*krylov.MemoryError](err); short && limit > 2 {
+		return s.test(ctx, 2) // enough for the verdict
+	}
 	if err != nil || s.Finding == Structure || !comm.Any(s.piece.Graph, s.piece.Graph.Values != nil) {
 		return err
 	}
@@ -223,7 +227,7 @@ func (s *Spectrum) count(ctx context.Context, p *profile, limit int) error {
 			budget = max(1, budget-int64(8*len(m.Values)+4*len(s.vectors)))
 		}
 		res, err := krylov.Sketch(ctx, m, krylov.Options{
-			Want: s.want(pairs), Tol: 1e-4, MaxProducts: 4000, Seed: s.opts.Seed, MaxMemory: budget,
+			Want: s.want(pairs), Tol: 1e-4, MaxProducts: 4000, Unfiltered: true, Seed: s.opts.Seed, MaxMemory: budget,
 			Monitor: func(status krylov.Status) krylov.Want {
 				end := s.end(status)
 				for count = 0; count < min(pairs, len(end)) && end[count].Value*s.sign() > 1+1e-6; {

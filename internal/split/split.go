@@ -153,21 +153,6 @@ func (s *Spectrum) Assign(ctx context.Context, z *lowrank.Thresholded, rank, com
 	return f.Assign(), nil
 }
 
-// Support returns the median number of nodes that a kept eigenvector sits on, by
-// its inverse participation ratio.
-func (s *Spectrum) Support() float64 {
-	k := len(s.Values)
-	fourth := s.piece.Graph.Reduce(s.Rank, func(_, lo, hi int, sum []float64) {
-		for i := lo; i < hi; i++ {
-			for j, v := range s.vectors[i*k:][:len(sum)] {
-				square := float64(v) * float64(v)
-				sum[j] += square * square
-			}
-		}
-	})
-	return 1 / median(fourth)
-}
-
 // GapAfter returns the distance from eigenvalue rank to the next, or 0 if unknown.
 func (s *Spectrum) GapAfter(rank int) float64 {
 	if rank == 0 || rank >= len(s.ritz) {
