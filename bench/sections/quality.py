@@ -42,7 +42,17 @@ def modularity(bench: Bench) -> list[Table]:
     table.footer = (f"Against refinement from singletons, the spectral start gains 0.0005 or more on "
                     f"{sum(g >= 0.0005 for g in gains)} of {len(gains)} graphs, and loses as much on "
                     f"{sum(g <= -0.0005 for g in gains)}.")
-    return [table]
+    return [table, planted_start(bench)]
+
+
+def planted_start(bench: Bench) -> Table:
+    """Compares the starts on a large graph with few triangles, where small clusters shrink it little."""
+    table, graph = Table(["graph", "default", "from singletons"]), graphs.planted(bench)
+    with table.attempt(graph.name):
+        answer = communities(graph, timed=True)
+        results = [(answer.modularity(graph), answer.run.compute), from_singletons(graph)]
+        table.add(graph.name, *(f"{q:.4f} ({figure(seconds)} s)" for q, seconds in results))
+    return table
 
 
 def labelled_core(bench: Bench, name: str) -> Graph:

@@ -2,8 +2,8 @@ package kernel
 
 const (
 	tileRowBits, tileBlock = 10, 128
-	// TileRows and TileColumns bound the size of a tile.
-	TileRows, TileColumns = 1 << tileRowBits, 1 << (32 - tileRowBits)
+	// TileRows is the height of a tile. The rest of an entry's 32 bits hold its column.
+	TileRows = 1 << tileRowBits
 	// TilePadding entries must follow the last tile's, for the assembly to read.
 	TilePadding = tileBlock
 )
