@@ -14,6 +14,7 @@ package pipeline
 
 import (
 	"context"
+	"slices"
 
 	"github.com/ssbig/ssbig/internal/refine"
 	"github.com/ssbig/ssbig/sparsemat"
@@ -90,7 +91,13 @@ func (j *job) communities(ctx context.Context) ([]int32, error) {
 
 // refine improves a spectral assignment as far as the options ask.
 func (j *job) refine(ctx context.Context, labels []int32) ([]int32, error) {
-	j.res.SpectralModularity = j.modularity(labels)
+	spectral := labels
+	if j.opts.Mode != j.res.Options.Mode && j.side != nil {
+		// A same-party tree is found from cross-party communities, but is not scored as one.
+		spectral = slices.Clone(labels)
+		bySide(spectral, j.side)
+	}
+	j.res.SpectralModularity = j.modularity(spectral)
 	if j.opts.Refine != RefineNone {
 		j.clock.enter(stageRefine)
 	}

@@ -186,6 +186,17 @@ func TestBipartiteAndDirectedModes(t *testing.T) {
 	}
 }
 
+func TestSamePartyLevels(t *testing.T) {
+	b, err := datasets.Bipartite(t.Context(), datasets.BipartiteOptions{PlantedOptions: datasets.PlantedOptions{Nodes: 3000, Groups: 6, Mixing: 0.1}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	res := find(t, b.Graph, pipeline.Options{Mode: pipeline.Multipartite, Level: pipeline.Fine, Extremal: 3})
+	if expectAMI(t, res.Community, b.SameParty().Labels, 0.95); res.SpectralModularity >= 0 {
+		t.Errorf("communities without inner edges have modularity %g", res.SpectralModularity)
+	}
+}
+
 func TestThreeParties(t *testing.T) {
 	var s sketchpad
 	rng, party := rand.New(rand.NewPCG(1, 1)), make([]int32, 900)
