@@ -23,8 +23,8 @@ import (
 const paperPairs = 64
 
 var methods = map[string]pipeline.Options{
-	"ss(A)":      {Method: pipeline.Paper, Matrix: pipeline.Adjacency, Extremal: paperPairs},
-	"ss(M)":      {Method: pipeline.Paper, Matrix: pipeline.Modularity, Extremal: paperPairs},
+	"ss(A)":      {Method: pipeline.Paper, Matrix: pipeline.Adjacency, Extremal: paperPairs, Power: 3},
+	"ss(M)":      {Method: pipeline.Paper, Matrix: pipeline.Modularity, Extremal: paperPairs, Power: 3},
 	"auto":       {},
 	"auto, fine": {Level: pipeline.Fine},
 }
