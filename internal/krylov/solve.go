@@ -19,12 +19,6 @@ var errPrecision = errors.New("float32 is too coarse for this matrix")
 // maxAttempts bounds the engines that one solve runs.
 const maxAttempts = 4
 
-func (o *Options) setDefaults() {
-	if o.MaxProducts == 0 {
-		o.MaxProducts = 400_000 + 4000*o.total()
-	}
-}
-
 // Solve returns eigenpairs in float64 with true residuals.
 func Solve(ctx context.Context, m *linop.Matrix, opts Options) (*Result[float64], error) {
 	if err := comm.Err(ctx, m); err != nil {
@@ -33,19 +27,17 @@ func Solve(ctx context.Context, m *linop.Matrix, opts Options) (*Result[float64]
 	if tiny(m, &opts) {
 		return solveDense[float64](m, &opts)
 	}
-	opts.setDefaults()
-	s := solver{m: m, opts: &opts}
-	var err error
-	if s.saver, err = openSaver(m, &opts); err != nil {
+	s, err := newSolver(m, opts)
+	if err != nil {
 		return nil, err
 	}
 	if s.single() {
-		if err = attempt[float32](ctx, &s); errors.Is(err, errPrecision) {
+		if err = attempt[float32](ctx, s); errors.Is(err, errPrecision) {
 			err = nil
 		}
 	}
 	for err == nil && !s.done {
-		err = attempt[float64](ctx, &s)
+		err = attempt[float64](ctx, s)
 	}
 	if err != nil {
 		return nil, err
@@ -64,6 +56,15 @@ type solver struct {
 	best       *Result[float64]
 	unit, norm float64
 	done       bool
+}
+
+// newSolver fills in the defaults and looks for a solve to resume.
+func newSolver(m *linop.Matrix, opts Options) (*solver, error) {
+	if opts.MaxProducts == 0 {
+		opts.MaxProducts = 400_000 + 4000*opts.total()
+	}
+	saver, err := openSaver(m, &opts)
+	return &solver{m: m, opts: &opts, saver: saver}, err
 }
 
 // attempt runs one engine, until it succeeds or its residuals stop falling.
@@ -115,18 +116,16 @@ func Sketch(ctx context.Context, m *linop.Matrix, opts Options) (*Result[float32
 	if tiny(m, &opts) {
 		return solveDense[float32](m, &opts)
 	}
-	opts.setDefaults()
-	s := solver{m: m, opts: &opts}
-	var err error
-	if s.saver, err = openSaver(m, &opts); err != nil {
+	s, err := newSolver(m, opts)
+	if err != nil {
 		return nil, err
 	}
 	if s.single() {
-		if res, err := sketch[float32](ctx, &s); !errors.Is(err, errPrecision) {
+		if res, err := sketch[float32](ctx, s); !errors.Is(err, errPrecision) {
 			return res, err
 		}
 	}
-	return sketch[float64](ctx, &s)
+	return sketch[float64](ctx, s)
 }
 
 // single reports whether to begin in float32.

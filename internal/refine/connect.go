@@ -3,62 +3,31 @@ package refine
 import (
 	"sync/atomic"
 
+	"github.com/ssbig/ssbig/internal/graphops"
 	"github.com/ssbig/ssbig/internal/par"
 )
-
-// forest is a lock-free union-find. A set's root is its least node, so the
-// outcome does not depend on the order of the unions.
-type forest []int32
-
-func (f forest) root(i int32) int32 {
-	for {
-		parent := atomic.LoadInt32(&f[i])
-		above := atomic.LoadInt32(&f[parent])
-		if above == parent {
-			return parent
-		}
-		atomic.StoreInt32(&f[i], above)
-		i = above
-	}
-}
-
-func (f forest) unite(i, j int32) {
-	for {
-		i, j = f.root(i), f.root(j)
-		if i == j || atomic.CompareAndSwapInt32(&f[max(i, j)], max(i, j), min(i, j)) {
-			return
-		}
-	}
-}
-
-// flatten points every node at its root. No other thread may be running.
-func (f forest) flatten() {
-	for i, parent := range f {
-		f[i] = f[parent]
-	}
-}
 
 // connect splits the groups of p into their connected parts. Two links a node
 // join most of a group, and only nodes outside that part have all
 // their links read.
 func (s *solver) connect(l *level, p partition) partition {
-	f, last := make(forest, l.nodes()), make([]int32, l.nodes())
+	f, last := make(graphops.Forest, l.nodes()), make([]int32, l.nodes())
 	par.Ranges(s.threads, l.nodes(), l.grain(), func(_, lo, hi int) {
 		for i := int32(lo); i < int32(hi); i++ {
 			columns, _ := l.row(i)
 			f[i], last[i] = outerLinks(i, columns, p.labels)
 		}
 	})
-	f.flatten()
+	f.Flatten()
 	par.Ranges(s.threads, l.nodes(), 1<<13, func(_, lo, hi int) {
 		for i := lo; i < hi; i++ { // apart from the unions, the misses overlap
 			last[i] = atomic.LoadInt32(&f[last[i]])
 		}
 		for i := lo; i < hi; i++ {
-			f.unite(atomic.LoadInt32(&f[i]), last[i])
+			f.Join(atomic.LoadInt32(&f[i]), last[i])
 		}
 	})
-	f.flatten()
+	f.Flatten()
 
 	// A majority vote finds each group's main part, if it has one.
 	main, lead := make([]int32, p.count), make([]int32, p.count)
@@ -76,12 +45,12 @@ func (s *solver) connect(l *level, p partition) partition {
 			columns, _ := l.row(int32(i))
 			for _, u := range columns {
 				if p.labels[u] == p.labels[i] {
-					f.unite(int32(i), int32(u))
+					f.Join(int32(i), int32(u))
 				}
 			}
 		}
 	})
-	f.flatten()
+	f.Flatten()
 	return partition{f, len(f)}.compact()
 }
 

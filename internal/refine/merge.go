@@ -5,6 +5,8 @@ import (
 	"container/heap"
 	"maps"
 	"slices"
+
+	"github.com/ssbig/ssbig/internal/graphops"
 )
 
 // mergeTo returns the best partition into target groups that it finds from p.
@@ -83,7 +85,7 @@ type merger struct {
 	null     float64
 	volume   []mass
 	links    []map[int32]float64
-	into     forest
+	into     graphops.Forest
 	linked   pairs
 	lightest pairs // single groups, with minus their volume as the gain
 }
@@ -110,7 +112,7 @@ func (s *solver) agglomerate(l *level, target int, blur float64) partition {
 	}
 	labels := make([]int32, n)
 	for a := range labels {
-		labels[a] = m.into.root(int32(a))
+		labels[a] = m.into.Root(int32(a))
 	}
 	return partition{labels, n}.compact()
 }
