@@ -15,7 +15,7 @@ import (
 
 	"github.com/ssbig/ssbig/affinity"
 	"github.com/ssbig/ssbig/datasets"
-	"github.com/ssbig/ssbig/internal/testgraph"
+	"github.com/ssbig/ssbig/internal/testkit/testgraph"
 	"github.com/ssbig/ssbig/pipeline"
 	"github.com/ssbig/ssbig/sparsemat"
 	"github.com/ssbig/ssbig/sparsemat/graphio"

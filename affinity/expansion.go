@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ssbig/ssbig/internal/paper"
+	"github.com/ssbig/ssbig/internal/method/paper"
 )
 
 // Expansion is a sum of terms: a symmetric matrix whose entries are computed when

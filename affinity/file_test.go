@@ -13,7 +13,7 @@ import (
 
 	"github.com/ssbig/ssbig/affinity"
 	"github.com/ssbig/ssbig/datasets"
-	"github.com/ssbig/ssbig/internal/testgraph"
+	"github.com/ssbig/ssbig/internal/testkit/testgraph"
 )
 
 func load(t *testing.T, data []byte) (*affinity.Decomposition, error) {

@@ -9,9 +9,9 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/ssbig/ssbig/internal/kernel"
-	"github.com/ssbig/ssbig/internal/paper"
-	"github.com/ssbig/ssbig/internal/par"
+	"github.com/ssbig/ssbig/internal/method/paper"
+	"github.com/ssbig/ssbig/internal/solver/kernel"
+	"github.com/ssbig/ssbig/internal/system/par"
 )
 
 const (

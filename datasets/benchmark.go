@@ -4,7 +4,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/ssbig/ssbig/internal/par"
+	"github.com/ssbig/ssbig/internal/system/par"
 	"github.com/ssbig/ssbig/sparsemat"
 )
 

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"context"
 
-	"github.com/ssbig/ssbig/internal/par"
+	"github.com/ssbig/ssbig/internal/system/par"
 	"github.com/ssbig/ssbig/sparsemat"
 )
 

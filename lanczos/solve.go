@@ -16,10 +16,10 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/ssbig/ssbig/internal/comm"
-	"github.com/ssbig/ssbig/internal/kernel"
-	"github.com/ssbig/ssbig/internal/krylov"
-	"github.com/ssbig/ssbig/internal/linop"
+	"github.com/ssbig/ssbig/internal/solver/kernel"
+	"github.com/ssbig/ssbig/internal/solver/krylov"
+	"github.com/ssbig/ssbig/internal/solver/linop"
+	"github.com/ssbig/ssbig/internal/system/comm"
 )
 
 // Solve returns the eigenpairs of op that opts asks for. If some miss the

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/ssbig/ssbig/internal/sysmem"
+	"github.com/ssbig/ssbig/internal/system/sysmem"
 )
 
 const (

@@ -5,9 +5,9 @@ import (
 	"slices"
 	"sync/atomic"
 
-	"github.com/ssbig/ssbig/internal/graphops"
-	"github.com/ssbig/ssbig/internal/par"
-	"github.com/ssbig/ssbig/internal/split"
+	"github.com/ssbig/ssbig/internal/method/graphops"
+	"github.com/ssbig/ssbig/internal/method/split"
+	"github.com/ssbig/ssbig/internal/system/par"
 )
 
 // tally counts the components by what became of them.

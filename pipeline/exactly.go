@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ssbig/ssbig/internal/graphops"
-	"github.com/ssbig/ssbig/internal/refine"
-	"github.com/ssbig/ssbig/internal/split"
+	"github.com/ssbig/ssbig/internal/method/graphops"
+	"github.com/ssbig/ssbig/internal/method/refine"
+	"github.com/ssbig/ssbig/internal/method/split"
 )
 
 // exactly returns the best partition that it finds with Options.Communities parts.

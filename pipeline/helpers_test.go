@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/ssbig/ssbig/datasets"
-	"github.com/ssbig/ssbig/internal/metrics"
+	"github.com/ssbig/ssbig/internal/method/metrics"
 	"github.com/ssbig/ssbig/pipeline"
 	"github.com/ssbig/ssbig/sparsemat"
 )

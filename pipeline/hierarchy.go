@@ -4,7 +4,7 @@ import (
 	"context"
 	"sync"
 
-	"github.com/ssbig/ssbig/internal/graphops"
+	"github.com/ssbig/ssbig/internal/method/graphops"
 )
 
 // leastSplit is the size below which a piece cannot show significant structure.

@@ -4,8 +4,8 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/ssbig/ssbig/internal/krylov"
-	"github.com/ssbig/ssbig/internal/lowrank"
+	"github.com/ssbig/ssbig/internal/method/lowrank"
+	"github.com/ssbig/ssbig/internal/solver/krylov"
 	"github.com/ssbig/ssbig/sparsemat"
 )
 

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"context"
 
-	"github.com/ssbig/ssbig/internal/overlap"
+	"github.com/ssbig/ssbig/internal/method/overlap"
 )
 
 // overlap lists the memberships of the final partition. The paper's method has a rule

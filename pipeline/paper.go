@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/ssbig/ssbig/internal/krylov"
-	"github.com/ssbig/ssbig/internal/paper"
-	"github.com/ssbig/ssbig/internal/split"
+	"github.com/ssbig/ssbig/internal/method/paper"
+	"github.com/ssbig/ssbig/internal/method/split"
+	"github.com/ssbig/ssbig/internal/solver/krylov"
 	"github.com/ssbig/ssbig/lanczos"
 )
 

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/ssbig/ssbig/internal/paper"
+	"github.com/ssbig/ssbig/internal/method/paper"
 )
 
 // paperMemberships ties each node to every community in whose eigenvector it has a

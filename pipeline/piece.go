@@ -6,9 +6,9 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ssbig/ssbig/internal/krylov"
-	"github.com/ssbig/ssbig/internal/refine"
-	"github.com/ssbig/ssbig/internal/split"
+	"github.com/ssbig/ssbig/internal/method/refine"
+	"github.com/ssbig/ssbig/internal/method/split"
+	"github.com/ssbig/ssbig/internal/solver/krylov"
 	"github.com/ssbig/ssbig/lanczos"
 	"github.com/ssbig/ssbig/sparsemat"
 )

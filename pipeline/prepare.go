@@ -6,10 +6,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ssbig/ssbig/internal/comm"
-	"github.com/ssbig/ssbig/internal/dist"
-	"github.com/ssbig/ssbig/internal/graphops"
-	"github.com/ssbig/ssbig/internal/linop"
+	"github.com/ssbig/ssbig/internal/method/dist"
+	"github.com/ssbig/ssbig/internal/method/graphops"
+	"github.com/ssbig/ssbig/internal/solver/linop"
+	"github.com/ssbig/ssbig/internal/system/comm"
 	"github.com/ssbig/ssbig/sparsemat"
 )
 

@@ -5,11 +5,11 @@ import (
 	"context"
 	"slices"
 
-	"github.com/ssbig/ssbig/internal/comm"
-	"github.com/ssbig/ssbig/internal/dist"
-	"github.com/ssbig/ssbig/internal/linop"
-	"github.com/ssbig/ssbig/internal/refine"
-	"github.com/ssbig/ssbig/internal/split"
+	"github.com/ssbig/ssbig/internal/method/dist"
+	"github.com/ssbig/ssbig/internal/method/refine"
+	"github.com/ssbig/ssbig/internal/method/split"
+	"github.com/ssbig/ssbig/internal/solver/linop"
+	"github.com/ssbig/ssbig/internal/system/comm"
 	"github.com/ssbig/ssbig/sparsemat"
 )
 

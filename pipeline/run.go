@@ -16,7 +16,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/ssbig/ssbig/internal/refine"
+	"github.com/ssbig/ssbig/internal/method/refine"
 	"github.com/ssbig/ssbig/sparsemat"
 )
 

@@ -14,9 +14,9 @@ import (
 	"testing"
 
 	"github.com/ssbig/ssbig/datasets"
-	"github.com/ssbig/ssbig/internal/graphops"
-	"github.com/ssbig/ssbig/internal/metrics"
-	"github.com/ssbig/ssbig/internal/shareddata"
+	"github.com/ssbig/ssbig/internal/method/graphops"
+	"github.com/ssbig/ssbig/internal/method/metrics"
+	"github.com/ssbig/ssbig/internal/testkit/shareddata"
 	"github.com/ssbig/ssbig/pipeline"
 	"github.com/ssbig/ssbig/sparsemat"
 	"github.com/ssbig/ssbig/sparsemat/graphio"

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/ssbig/ssbig/datasets"
-	"github.com/ssbig/ssbig/internal/graphops"
+	"github.com/ssbig/ssbig/internal/method/graphops"
 	"github.com/ssbig/ssbig/pipeline"
 	"github.com/ssbig/ssbig/sparsemat"
 )

@@ -3,11 +3,11 @@ package pipeline
 import (
 	"context"
 
-	"github.com/ssbig/ssbig/internal/comm"
-	"github.com/ssbig/ssbig/internal/graphops"
-	"github.com/ssbig/ssbig/internal/linop"
-	"github.com/ssbig/ssbig/internal/metrics"
-	"github.com/ssbig/ssbig/internal/refine"
+	"github.com/ssbig/ssbig/internal/method/graphops"
+	"github.com/ssbig/ssbig/internal/method/metrics"
+	"github.com/ssbig/ssbig/internal/method/refine"
+	"github.com/ssbig/ssbig/internal/solver/linop"
+	"github.com/ssbig/ssbig/internal/system/comm"
 	"github.com/ssbig/ssbig/sparsemat"
 )
 

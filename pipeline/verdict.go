@@ -3,7 +3,7 @@ package pipeline
 import (
 	"fmt"
 
-	"github.com/ssbig/ssbig/internal/split"
+	"github.com/ssbig/ssbig/internal/method/split"
 )
 
 func (j *job) notice(format string, args ...any) {

@@ -6,7 +6,7 @@ import (
 	"math"
 	"runtime/debug"
 
-	"github.com/ssbig/ssbig/internal/par"
+	"github.com/ssbig/ssbig/internal/system/par"
 )
 
 // Edges is a batch of edges: edge i runs from From[i] to To[i].

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ssbig/ssbig/internal/par"
+	"github.com/ssbig/ssbig/internal/system/par"
 )
 
 // rowBounds cuts the rows into at most parts ranges of about equal entries.

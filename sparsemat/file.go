@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/ssbig/ssbig/internal/csrfile"
-	"github.com/ssbig/ssbig/internal/rawcsr"
+	"github.com/ssbig/ssbig/internal/storage/csrfile"
+	"github.com/ssbig/ssbig/internal/storage/rawcsr"
 )
 
 // WriteOptions configures WriteCSR. The zero value writes a .csr.zst on every core.

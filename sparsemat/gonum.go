@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/graph/iterator"
 	"gonum.org/v1/gonum/graph/simple"
 
-	"github.com/ssbig/ssbig/internal/rawcsr"
+	"github.com/ssbig/ssbig/internal/storage/rawcsr"
 )
 
 // FromGonum copies a graph of gonum. Nodes are put in the order of their IDs,

@@ -3,8 +3,8 @@ package sparsemat
 import (
 	"fmt"
 
-	"github.com/ssbig/ssbig/internal/par"
-	"github.com/ssbig/ssbig/internal/rawcsr"
+	"github.com/ssbig/ssbig/internal/storage/rawcsr"
+	"github.com/ssbig/ssbig/internal/system/par"
 )
 
 // MaxNodes is the most nodes that a graph can have.

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ssbig/ssbig/internal/testgraph"
+	"github.com/ssbig/ssbig/internal/testkit/testgraph"
 	"github.com/ssbig/ssbig/sparsemat"
 )
 

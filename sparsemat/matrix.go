@@ -7,7 +7,7 @@ import (
 	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/ssbig/ssbig/internal/rawcsr"
+	"github.com/ssbig/ssbig/internal/storage/rawcsr"
 )
 
 // Dims returns the numbers of rows and columns. With At and T it makes a CSR a

@@ -4,8 +4,8 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/ssbig/ssbig/internal/comm"
-	"github.com/ssbig/ssbig/internal/linop"
+	"github.com/ssbig/ssbig/internal/solver/linop"
+	"github.com/ssbig/ssbig/internal/system/comm"
 )
 
 // Operator is a symmetric matrix derived from a graph, whose storage it shares.

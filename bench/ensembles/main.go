@@ -14,7 +14,7 @@ import (
 	"os"
 
 	"github.com/ssbig/ssbig/datasets"
-	"github.com/ssbig/ssbig/internal/par"
+	"github.com/ssbig/ssbig/internal/system/par"
 	"github.com/ssbig/ssbig/pipeline"
 )
 

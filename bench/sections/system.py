@@ -31,7 +31,7 @@ def kernels(bench: Bench) -> list[Table]:
     """Tabulates the benchmarks Benchmark<Kernel>/<instructions> that report both a UNIT and a limit-UNIT."""
     table = Table(["kernel", "instructions", "rate", "limit", "share", "aim"])
     done = bench.execute("go", "test", "-run", "^$", "-bench", ".", "-benchtime", "20ms" if bench.quick else "500ms",
-                         "./internal/kernel")
+                         "./internal/solver/kernel")
     for match in re.finditer(r"^Benchmark(\S+)/(\S+?)(?:-\d+)?\s+\d+\s+(.*)$", done.stdout, re.MULTILINE):
         kernel, instructions, words = match[1], match[2], match[3].split()
         metrics = dict(zip(words[1::2], map(float, words[::2])))

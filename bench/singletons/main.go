@@ -13,8 +13,8 @@ import (
 	"os"
 	"time"
 
-	"github.com/ssbig/ssbig/internal/graphops"
-	"github.com/ssbig/ssbig/internal/refine"
+	"github.com/ssbig/ssbig/internal/method/graphops"
+	"github.com/ssbig/ssbig/internal/method/refine"
 	"github.com/ssbig/ssbig/sparsemat/graphio"
 )
 

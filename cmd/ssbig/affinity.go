@@ -11,9 +11,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ssbig/ssbig/affinity"
-	"github.com/ssbig/ssbig/internal/graphops"
-	"github.com/ssbig/ssbig/internal/krylov"
-	"github.com/ssbig/ssbig/internal/partio"
+	"github.com/ssbig/ssbig/internal/app/partio"
+	"github.com/ssbig/ssbig/internal/method/graphops"
+	"github.com/ssbig/ssbig/internal/solver/krylov"
 	"github.com/ssbig/ssbig/lanczos"
 	"github.com/ssbig/ssbig/pipeline"
 	"github.com/ssbig/ssbig/sparsemat"

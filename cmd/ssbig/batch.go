@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ssbig/ssbig/internal/batch"
-	"github.com/ssbig/ssbig/internal/par"
+	"github.com/ssbig/ssbig/internal/app/batch"
+	"github.com/ssbig/ssbig/internal/system/par"
 )
 
 type batchFlags struct {

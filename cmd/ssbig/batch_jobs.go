@@ -19,7 +19,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/ssbig/ssbig/internal/batch"
+	"github.com/ssbig/ssbig/internal/app/batch"
 )
 
 // jobSummary is the --summary of each job, in its folder.

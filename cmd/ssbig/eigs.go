@@ -10,9 +10,9 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
-	"github.com/ssbig/ssbig/internal/dist"
-	"github.com/ssbig/ssbig/internal/graphops"
-	"github.com/ssbig/ssbig/internal/krylov"
+	"github.com/ssbig/ssbig/internal/method/dist"
+	"github.com/ssbig/ssbig/internal/method/graphops"
+	"github.com/ssbig/ssbig/internal/solver/krylov"
 	"github.com/ssbig/ssbig/lanczos"
 	"github.com/ssbig/ssbig/pipeline"
 	"github.com/ssbig/ssbig/sparsemat"

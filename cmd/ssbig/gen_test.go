@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ssbig/ssbig/internal/graphops"
+	"github.com/ssbig/ssbig/internal/method/graphops"
 )
 
 func TestGenWritesGraphsThatMatchTheirTruth(t *testing.T) {

@@ -3,7 +3,7 @@ package main
 import (
 	"testing"
 
-	"github.com/ssbig/ssbig/internal/graphops"
+	"github.com/ssbig/ssbig/internal/method/graphops"
 )
 
 func TestInfo(t *testing.T) {

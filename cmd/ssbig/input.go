@@ -12,8 +12,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ssbig/ssbig/datasets"
-	"github.com/ssbig/ssbig/internal/graphops"
-	"github.com/ssbig/ssbig/internal/sysmem"
+	"github.com/ssbig/ssbig/internal/method/graphops"
+	"github.com/ssbig/ssbig/internal/system/sysmem"
 	"github.com/ssbig/ssbig/sparsemat"
 	"github.com/ssbig/ssbig/sparsemat/graphio"
 )

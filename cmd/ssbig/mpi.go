@@ -15,9 +15,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ssbig/ssbig/internal/comm"
-	"github.com/ssbig/ssbig/internal/dist"
-	"github.com/ssbig/ssbig/internal/linop"
+	"github.com/ssbig/ssbig/internal/method/dist"
+	"github.com/ssbig/ssbig/internal/solver/linop"
+	"github.com/ssbig/ssbig/internal/system/comm"
 	"github.com/ssbig/ssbig/pipeline"
 	"github.com/ssbig/ssbig/sparsemat"
 	"github.com/ssbig/ssbig/sparsemat/graphio"

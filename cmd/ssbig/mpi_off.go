@@ -2,7 +2,7 @@
 
 package main
 
-import "github.com/ssbig/ssbig/internal/dist"
+import "github.com/ssbig/ssbig/internal/method/dist"
 
 func joinMPI() (dist.Transport, error) {
 	return nil, usagef("this ssbig was built without MPI; install Open MPI (libopenmpi-dev, openmpi-bin and pkg-config on Debian) and build it with 'go build -tags mpi ./cmd/ssbig'")

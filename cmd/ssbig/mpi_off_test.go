@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ssbig/ssbig/internal/dist"
+	"github.com/ssbig/ssbig/internal/method/dist"
 )
 
 // slowPath is the length of a path whose solve outlasts the delivery of a stop.

@@ -14,8 +14,8 @@ import (
 	"testing"
 
 	"github.com/ssbig/ssbig/datasets"
-	"github.com/ssbig/ssbig/internal/metrics"
-	"github.com/ssbig/ssbig/internal/testgraph"
+	"github.com/ssbig/ssbig/internal/method/metrics"
+	"github.com/ssbig/ssbig/internal/testkit/testgraph"
 )
 
 // These tests run on simulated ranks or, with the tag mpi, on real ones.

@@ -17,7 +17,7 @@ import (
 	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz"
 
-	"github.com/ssbig/ssbig/internal/atomicfile"
+	"github.com/ssbig/ssbig/internal/system/atomicfile"
 )
 
 // output is a buffered file or standard output. A file appears, whole, when the

@@ -16,7 +16,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/ssbig/ssbig/internal/sysmem"
+	"github.com/ssbig/ssbig/internal/system/sysmem"
 )
 
 // profiles holds the profiling flags.

@@ -12,7 +12,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ssbig/ssbig/internal/sysmem"
+	"github.com/ssbig/ssbig/internal/system/sysmem"
 	"github.com/ssbig/ssbig/lanczos"
 )
 

@@ -8,7 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ssbig/ssbig/internal/dist"
+	"github.com/ssbig/ssbig/internal/method/dist"
 	"github.com/ssbig/ssbig/lanczos"
 	"github.com/ssbig/ssbig/pipeline"
 )

@@ -8,9 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ssbig/ssbig/internal/graphops"
-	"github.com/ssbig/ssbig/internal/metrics"
-	"github.com/ssbig/ssbig/internal/partio"
+	"github.com/ssbig/ssbig/internal/app/partio"
+	"github.com/ssbig/ssbig/internal/method/graphops"
+	"github.com/ssbig/ssbig/internal/method/metrics"
 	"github.com/ssbig/ssbig/sparsemat"
 	"github.com/ssbig/ssbig/sparsemat/graphio"
 )

@@ -9,8 +9,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/ssbig/ssbig/internal/atomicfile"
-	"github.com/ssbig/ssbig/internal/par"
+	"github.com/ssbig/ssbig/internal/system/atomicfile"
+	"github.com/ssbig/ssbig/internal/system/par"
 	"github.com/ssbig/ssbig/pipeline"
 )
 

@@ -8,7 +8,7 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
-	"github.com/ssbig/ssbig/internal/sysmem"
+	"github.com/ssbig/ssbig/internal/system/sysmem"
 )
 
 // summary holds the keys that every --summary has. A command embeds it in a

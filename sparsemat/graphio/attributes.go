@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/ssbig/ssbig/internal/textio"
+	"github.com/ssbig/ssbig/internal/storage/textio"
 )
 
 // weightAttribute returns the text of the value under 'weight' in a Python

@@ -12,8 +12,8 @@ import (
 
 	"github.com/klauspost/compress/zstd"
 
-	"github.com/ssbig/ssbig/internal/shareddata"
-	"github.com/ssbig/ssbig/internal/testgraph"
+	"github.com/ssbig/ssbig/internal/testkit/shareddata"
+	"github.com/ssbig/ssbig/internal/testkit/testgraph"
 	"github.com/ssbig/ssbig/sparsemat/graphio"
 )
 

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ssbig/ssbig/internal/csrfile"
-	"github.com/ssbig/ssbig/internal/textio"
+	"github.com/ssbig/ssbig/internal/storage/csrfile"
+	"github.com/ssbig/ssbig/internal/storage/textio"
 	"github.com/ssbig/ssbig/sparsemat"
 )
 

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/ssbig/ssbig/internal/textio"
+	"github.com/ssbig/ssbig/internal/storage/textio"
 )
 
 // A GML file is a list of keys and values. A value is a number, a string in

@@ -7,7 +7,7 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/ssbig/ssbig/internal/textio"
+	"github.com/ssbig/ssbig/internal/storage/textio"
 )
 
 // xmlScanner walks the elements of an XML document, within the limits on nesting

@@ -14,7 +14,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/ssbig/ssbig/internal/textio"
+	"github.com/ssbig/ssbig/internal/storage/textio"
 )
 
 // npyArray is a NumPy array in a zip archive, ready for its elements to be read.

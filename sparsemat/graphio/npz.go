@@ -9,7 +9,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/ssbig/ssbig/internal/textio"
+	"github.com/ssbig/ssbig/internal/storage/textio"
 	"github.com/ssbig/ssbig/sparsemat"
 )
 

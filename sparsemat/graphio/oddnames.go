@@ -6,7 +6,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/ssbig/ssbig/internal/textio"
+	"github.com/ssbig/ssbig/internal/storage/textio"
 )
 
 // noteOddNames points out names that are likely slips, such as "1.0" beside "1"

@@ -14,7 +14,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/ssbig/ssbig/internal/textio"
+	"github.com/ssbig/ssbig/internal/storage/textio"
 	"github.com/ssbig/ssbig/sparsemat"
 )
 

@@ -9,7 +9,7 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/ssbig/ssbig/internal/textio"
+	"github.com/ssbig/ssbig/internal/storage/textio"
 )
 
 // ReadFile reads the graph in the file at path.

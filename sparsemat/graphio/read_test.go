@@ -18,10 +18,10 @@ import (
 	"testing"
 	"testing/iotest"
 
-	"github.com/ssbig/ssbig/internal/graphops"
-	"github.com/ssbig/ssbig/internal/shareddata"
-	"github.com/ssbig/ssbig/internal/testgraph"
-	"github.com/ssbig/ssbig/internal/textio"
+	"github.com/ssbig/ssbig/internal/method/graphops"
+	"github.com/ssbig/ssbig/internal/storage/textio"
+	"github.com/ssbig/ssbig/internal/testkit/shareddata"
+	"github.com/ssbig/ssbig/internal/testkit/testgraph"
 	"github.com/ssbig/ssbig/sparsemat/graphio"
 )
 

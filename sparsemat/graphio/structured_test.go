@@ -7,9 +7,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ssbig/ssbig/internal/graphops"
-	"github.com/ssbig/ssbig/internal/shareddata"
-	"github.com/ssbig/ssbig/internal/testgraph"
+	"github.com/ssbig/ssbig/internal/method/graphops"
+	"github.com/ssbig/ssbig/internal/testkit/shareddata"
+	"github.com/ssbig/ssbig/internal/testkit/testgraph"
 	"github.com/ssbig/ssbig/sparsemat"
 	"github.com/ssbig/ssbig/sparsemat/graphio"
 )

@@ -7,9 +7,9 @@ import (
 	"math"
 	"strconv"
 
-	"github.com/ssbig/ssbig/internal/par"
-	"github.com/ssbig/ssbig/internal/rawcsr"
-	"github.com/ssbig/ssbig/internal/textio"
+	"github.com/ssbig/ssbig/internal/storage/rawcsr"
+	"github.com/ssbig/ssbig/internal/storage/textio"
+	"github.com/ssbig/ssbig/internal/system/par"
 	"github.com/ssbig/ssbig/sparsemat"
 )
 

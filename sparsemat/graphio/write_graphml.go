@@ -9,8 +9,8 @@ import (
 	"strconv"
 	"unicode/utf8"
 
-	"github.com/ssbig/ssbig/internal/rawcsr"
-	"github.com/ssbig/ssbig/internal/textio"
+	"github.com/ssbig/ssbig/internal/storage/rawcsr"
+	"github.com/ssbig/ssbig/internal/storage/textio"
 	"github.com/ssbig/ssbig/sparsemat"
 )
 

@@ -1,0 +1,177 @@
+package report
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"fmt"
+	"html"
+	"net/http"
+	"net/http/httptest"
+	"os"
+	"os/exec"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/ssbig/ssbig/datasets"
+	"github.com/ssbig/ssbig/internal/testkit/testgraph"
+	"github.com/ssbig/ssbig/pipeline"
+	"github.com/ssbig/ssbig/sparsemat"
+)
+
+func chromium(t *testing.T) string {
+	for _, name := range []string{os.Getenv("CHROMIUM"), "chromium", "chromium-browser", "google-chrome"} {
+		if path, err := exec.LookPath(name); err == nil {
+			return path
+		}
+	}
+	if os.Getenv("CI") != "" {
+		t.Fatal("Chromium is not on PATH")
+	}
+	t.Skip("Chromium is not on PATH, and CHROMIUM does not name it")
+	return ""
+}
+
+// seen is what the browser made of a page.
+type seen struct {
+	Drawn, Broken bool
+	// Figures names the figures that hold a drawing or a table.
+	Figures string
+	Text    string
+	// Foreign counts elements that only a node's name could have made.
+	Foreign int
+	// Saved counts the well-formed files that the buttons of the Drawings give.
+	Saved, Drawings int
+	// Sizes is the table's column of sizes after one click on its heading, and after two.
+	Sizes [2][]int
+}
+
+// inspector loads each page in a frame, and prints what it sees.
+const inspector = `<!DOCTYPE html><meta charset="utf-8"><link rel="icon" href="data:,">%s<script>
+onload = () => {
+  const seen = [...document.querySelectorAll("iframe")].map(({ contentDocument: page, contentWindow: frame }) => {
+    const all = (selector) => [...page.querySelectorAll(selector)];
+    const sizes = () => {
+      page.querySelector("#communities th:nth-child(2) button")?.click();
+      return all("#communities td:nth-child(2)").map((cell) => +cell.textContent.replaceAll(",", ""));
+    };
+    let saved = 0;
+    frame.HTMLAnchorElement.prototype.click = () => {};
+    frame.Blob = function ([text], kind) {
+      if (!new DOMParser().parseFromString(text, kind.type).querySelector("parsererror")) saved++;
+      return new Blob([text], kind);
+    };
+    all("h2 button").forEach((button) => button.click());
+    return {
+      Saved: saved, Drawings: all("svg").length,
+      Drawn: page.body.dataset.drawn === "all", Broken: /NaN|undefined|Infinity|null/.test(page.querySelector("main").innerHTML.replace(/"data:[^"]*"/g, "")),
+      Figures: all("figure:has(svg, table)").map((figure) => figure.id).join(" "),
+      Text: page.querySelector("main").textContent, Foreign: all("b, img, main script").length, Sizes: [sizes(), sizes()],
+    };
+  });
+  document.body.replaceChildren(Object.assign(document.createElement("output"), { textContent: JSON.stringify(seen) }));
+};
+</script>`
+
+// browse opens the pages in one headless browser. A request for anything else, or a
+// message on the console, fails the test.
+func browse(t *testing.T, browser string, pages []string) (all []seen) {
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if k, err := strconv.Atoi(r.URL.Path[1:]); err == nil && k < len(pages) {
+			fmt.Fprint(w, pages[k])
+			return
+		}
+		if r.URL.Path != "/" {
+			t.Errorf("a page asked for %s", r.URL)
+		}
+		var frames strings.Builder
+		for k := range pages {
+			fmt.Fprintf(&frames, `<iframe src="%d" width="1200"></iframe>`, k)
+		}
+		fmt.Fprintf(w, inspector, &frames)
+	}))
+	defer server.Close()
+	// Chromium's helpers can outlive it, which would fail the cleanup of t.TempDir.
+	profile := must(os.MkdirTemp("", "ssbig-chromium"))
+	defer os.RemoveAll(profile)
+	args := strings.Fields(`--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking
+		--disable-component-update --disable-sync --enable-logging=stderr --dump-dom`)
+	if os.Geteuid() == 0 {
+		args = append(args, "--no-sandbox")
+	}
+	ctx, cancel := context.WithTimeout(t.Context(), 5*time.Minute)
+	defer cancel()
+	var log bytes.Buffer
+	cmd := exec.CommandContext(ctx, browser, append(args, "--user-data-dir="+profile, server.URL)...)
+	cmd.Stderr, cmd.WaitDelay = &log, time.Minute
+	dom, err := cmd.Output()
+	if err == nil {
+		err = json.Unmarshal([]byte(html.UnescapeString(between(string(dom), "<output>", "</output>"))), &all)
+	}
+	if err != nil || len(all) != len(pages) {
+		t.Fatalf("%d pages seen: %v\n%s", len(all), err, &log)
+	}
+	for line := range strings.Lines(log.String()) {
+		if strings.Contains(line, "CONSOLE") {
+			t.Error(line)
+		}
+	}
+	return all
+}
+
+func TestInChromium(t *testing.T) {
+	browser, ctx := chromium(t), t.Context()
+	awkward := []string{`</script><b>bold</b>`, `<img src="picture.png">`, `<!--<script>`, `{{script}} &amp; "it's"`, "007 \x01\u2028 東京"}
+	named := must(datasets.Load("karate"))
+	names := testgraph.Names(named)
+	copy(names, awkward)
+	named.Names = sparsemat.NamesOf(names)
+	awkwardRun := runOn(t, named, pipeline.Options{Overlap: true})
+	awkwardRun.Title, awkwardRun.Command, awkwardRun.Notices = "</title>"+awkward[1], awkward, awkward
+	planted := datasets.PlantedOptions{Nodes: 3000, Groups: 5, Mixing: 0.2, Overlap: 0.1, Weighted: true}
+	short := runOn(t, must(datasets.Planted(ctx, planted)).Graph, pipeline.Options{})
+	short.Result.Options.MaxMemory = 1
+
+	const everything, bare = "spectrum matrix map communities gateways overlaps stages", "map communities stages"
+	cases := []struct {
+		run     Run
+		figures string
+		words   []string
+	}{
+		{awkwardRun, everything, append([]string{"0.4198", "noise edge", "gap 0.102", "A dot's area"}, awkward...)},
+		{runOn(t, must(datasets.Load("women")), pipeline.Options{Mode: pipeline.Multipartite}), everything, []string{"same-party communities", "less the lowest"}},
+		{runOn(t, must(datasets.Load("lesmis")), pipeline.Options{Method: pipeline.Paper, Overlap: true}), everything, []string{"Valjean", "Terms 2–"}},
+		{runOn(t, must(datasets.Directed(ctx, datasets.DirectedOptions{PlantedOptions: planted})).Graph, pipeline.Options{Directed: true}), everything, []string{"senders and receivers", "A cell averages"}},
+		{runOn(t, must(datasets.Planted(ctx, datasets.PlantedOptions{Groups: 1})).Graph, pipeline.Options{}), "spectrum matrix " + bare, []string{"No significant"}},
+		{runOn(t, edgeless(100_000), pipeline.Options{}), bare, []string{"no edges", "1,000 largest of 100,000"}},
+		{runOn(t, edgeless(1), pipeline.Options{}), bare, nil},
+		{runOn(t, edgeless(0), pipeline.Options{}), "stages", []string{"no communities"}},
+		{short, "spectrum map communities overlaps stages", []string{"no low-rank matrix or gateway links"}},
+	}
+	var pages []string
+	for _, c := range cases {
+		var text strings.Builder
+		must(Write(ctx, &text, c.run))
+		pages = append(pages, text.String())
+	}
+	for k, got := range browse(t, browser, pages) {
+		if !got.Drawn || got.Broken || got.Foreign > 0 || got.Figures != cases[k].figures {
+			t.Errorf("page %d: drawn %t, broken %t, %d foreign elements, figures %q", k, got.Drawn, got.Broken, got.Foreign, got.Figures)
+		}
+		if got.Saved != got.Drawings {
+			t.Errorf("page %d saves %d of %d drawings", k, got.Saved, got.Drawings)
+		}
+		for _, word := range append(cases[k].words, cases[k].run.Result.Verdict) {
+			if !strings.Contains(got.Text, word) {
+				t.Errorf("page %d lacks %q", k, word)
+			}
+		}
+		falling, rising := got.Sizes[0], got.Sizes[1]
+		if slices.Reverse(falling); !slices.IsSorted(rising) || !slices.Equal(falling, rising) || len(rising) != min(cases[k].run.Result.Communities, maxListed) {
+			t.Errorf("page %d sorts its sizes as %v", k, got.Sizes)
+		}
+	}
+}

@@ -1,0 +1,111 @@
+package lowrank
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ssbig/ssbig/internal/solver/krylov"
+	"github.com/ssbig/ssbig/internal/solver/linop"
+	"github.com/ssbig/ssbig/internal/system/comm"
+)
+
+// Factors holds the second decomposition: the leading singular vectors of the
+// thresholded matrix Z, after each column is divided by the root of its sum. That
+// scaling gives every community about the same singular value, whatever its size.
+type Factors struct {
+	t *Thresholded
+	// Values holds the squared singular values, falling.
+	Values []float64
+	// right holds the right singular vectors. Z·loadings gives the left ones.
+	right, loadings *mat.Dense
+}
+
+// Decompose returns the leading factors: count of them, or as many as are not zero.
+func (t *Thresholded) Decompose(ctx context.Context, count int, seed uint64) (*Factors, error) {
+	gram, scale := t.gram()
+	res, err := krylov.Sketch(ctx, gram, krylov.Options{Want: krylov.Want{Top: min(count, t.anchors)}, Tol: 2e-3, Seed: seed})
+	if comm.Any(t.span, err != nil) {
+		if err == nil {
+			err = context.Canceled
+		}
+		return nil, err
+	}
+	k := len(res.Values)
+	count = 1
+	for count < k && res.Values[count] > 1e-6*res.Values[0] {
+		count++
+	}
+	// Ranks on different processors round differently, so all take the first one's.
+	shared := make([]float64, (t.anchors+1)*count)
+	if t.span.Rank() == 0 {
+		copy(shared, res.Values[:count])
+		for i := range t.anchors * count {
+			shared[count+i] = float64(res.Vectors[i/count*k+i%count])
+		}
+	}
+	t.span.Sum(shared)
+	f := &Factors{t: t, Values: shared[:count:count], right: mat.NewDense(t.anchors, count, shared[count:]), loadings: new(mat.Dense)}
+	f.loadings.Apply(func(i, j int, v float64) float64 { return v * scale[i] / math.Sqrt(max(f.Values[j], 1e-30)) }, f.right)
+	return f, nil
+}
+
+// gram returns S·ZᵀZ·S, estimated from the sample, and the column scaling S.
+func (t *Thresholded) gram() (*linop.Matrix, []float64) {
+	s := t.anchors
+	sums := make([]float64, s*s+s)
+	half, scale := sums[:s*s], sums[s*s:]
+	for _, p := range t.sample {
+		columns, values := t.row(p.row)
+		for k, a := range columns {
+			w, row := p.weight*float64(values[k]), half[int(a)*s:][:s]
+			scale[a] += w
+			row[a] += w * float64(values[k]) / 2
+			for l, b := range columns[:k] {
+				row[b] += w * float64(values[l])
+			}
+		}
+	}
+	t.span.Sum(sums)
+	for a, sum := range scale {
+		if sum > 0 {
+			scale[a] = 1 / math.Sqrt(sum)
+		}
+	}
+	m := &linop.Matrix{Span: comm.Whole(s, 1), Offsets: make([]int64, s+1)}
+	for a := range s {
+		for b := range s {
+			if v := half[a*s+b] + half[b*s+a]; v > 0 {
+				m.Columns, m.Values = append(m.Columns, uint32(b)), append(m.Values, v*scale[a]*scale[b])
+			}
+		}
+		m.Offsets[a+1] = int64(len(m.Columns))
+	}
+	return m, scale
+}
+
+// Count returns the number of factors.
+func (f *Factors) Count() int {
+	_, count := f.loadings.Dims()
+	return count
+}
+
+// Leading returns a copy with only the first count factors.
+func (f *Factors) Leading(count int) *Factors {
+	count = min(count, f.Count())
+	cut := func(m *mat.Dense) *mat.Dense { return mat.DenseCopyOf(m.Slice(0, f.t.anchors, 0, count)) }
+	return &Factors{t: f.t, Values: f.Values[:count], right: cut(f.right), loadings: cut(f.loadings)}
+}
+
+// FlipSigns turns each factor so that its entry of largest magnitude is positive.
+func (f *Factors) FlipSigns() {
+	for j := range f.Count() {
+		column := f.loadings.ColView(j)
+		if -mat.Min(column) > mat.Max(column) {
+			for i := range f.t.anchors {
+				f.loadings.Set(i, j, -f.loadings.At(i, j))
+			}
+		}
+	}
+}

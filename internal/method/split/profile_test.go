@@ -1,0 +1,32 @@
+package split
+
+import (
+	"math"
+	"testing"
+
+	"github.com/ssbig/ssbig/datasets"
+	"github.com/ssbig/ssbig/internal/solver/krylov"
+	"github.com/ssbig/ssbig/internal/solver/linop"
+	"github.com/ssbig/ssbig/internal/system/comm"
+)
+
+func TestNoiseEdgeIsWhereARandomSpectrumEnds(t *testing.T) {
+	for _, weighted := range []bool{false, true} {
+		b, err := datasets.Planted(t.Context(), datasets.PlantedOptions{Nodes: 5000, Groups: 1, MeanDegree: 30, MaxDegree: 80, Weighted: weighted})
+		if err != nil {
+			t.Fatal(err)
+		}
+		g := b.Graph
+		p := newProfile(Piece{Graph: &linop.Matrix{Span: comm.Whole(g.Nodes(), 0), Offsets: g.Offsets, Columns: g.Columns, Values: g.Values}})
+		for _, kind := range []Matrix{Normalized, Adjacency, Modularity} {
+			m := p.operator(kind)
+			res, err := krylov.Solve(t.Context(), m, krylov.Options{Want: krylov.Want{Bottom: 1}, Tol: 1e-3})
+			if err != nil {
+				t.Fatal(err)
+			}
+			if edge := p.noiseEdge(m); math.Abs(-res.Values[0]/edge-1) > 0.04 {
+				t.Errorf("matrix %d, weighted %t: the spectrum ends at %g, the noise edge is %g", kind, weighted, res.Values[0], edge)
+			}
+		}
+	}
+}

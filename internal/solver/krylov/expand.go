@@ -1,0 +1,197 @@
+package krylov
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/ssbig/ssbig/internal/solver/kernel"
+)
+
+// expand takes one Lanczos step: it multiplies the newest panel by the filtered
+// matrix and appends what is new in the product. A cancelled step changes nothing.
+func (e *engine[T]) expand(ctx context.Context) error {
+	last := len(e.basis) - 1
+	known := make([]kernel.Block[T], last)
+	for p := range known {
+		known[p] = scaled[T](e.projected(p, last), -1)
+	}
+	// The three-term recurrence rides on the product, while rows are in the cache.
+	w, sums, err := e.filtered(ctx, e.basis[last], func(w []T, lo, hi int, sum []float64) {
+		updateRows(w, e.basis, known, lo, hi)
+		gramRows(sum, e.basis[last:], w, lo, hi)
+	})
+	if err != nil {
+		return err
+	}
+	alpha := *blockAt(sums, 0)
+	size := largest(alpha[:])
+	for p := range known {
+		size = max(size, largest(e.projected(p, last)[:]))
+	}
+	minus := scaled[T](&alpha, -1)
+	more, beta, err := e.orthonormalize(w, size, func(lo, hi int) {
+		kernel.Update(kernel.Rows(w, lo, hi), kernel.Rows(e.basis[last], lo, hi), &minus)
+	})
+	if err != nil {
+		return err
+	}
+	for i := range alpha {
+		alpha[i] = more[i] - float64(minus[i])
+	}
+	e.basis = append(e.basis, w)
+	e.setProjected(last, last, &alpha)
+	e.setProjected(last+1, last, &beta)
+	e.Products += width * e.Filter.Degree
+	e.Depth += e.Filter.Degree
+	e.Unchecked++
+	return nil
+}
+
+// projected returns block (p, q) of the projected matrix.
+func (e *engine[T]) projected(p, q int) *block {
+	var b block
+	for i := range width {
+		copy(b[i*width:][:width], e.h().RawRowView(p*width + i)[q*width:])
+	}
+	return &b
+}
+
+// setProjected sets block (p, q) of the projected matrix and its mirror image.
+func (e *engine[T]) setProjected(p, q int, b *block) {
+	h := e.h()
+	for k, v := range b {
+		i, j := k/width, k%width
+		if p == q {
+			v = (v + b[j*width+i]) / 2
+		}
+		h.Set(p*width+i, q*width+j, v)
+		h.Set(q*width+j, p*width+i, v)
+	}
+}
+
+// orthonormalize makes w orthonormal and orthogonal to the locked vectors and the
+// basis, after first has run on its rows. The old w equals the new w times beta,
+// plus the basis's last panel times onLast, plus negligible parts along the rest.
+//
+// A round measures all inner products in one pass and applies Gram-Schmidt and a
+// whitening in the next, so a well-conditioned panel takes two passes. Directions
+// that are mere rounding error beside size, the scale of the terms that w came
+// from, mark an invariant subspace: random vectors replace them, with zeros in beta.
+func (e *engine[T]) orthonormalize(w []T, size float64, first func(lo, hi int)) (onLast, beta block, err error) {
+	const maxRounds = 40
+	against := slices.Concat(e.locked, e.basis)
+	withSelf := slices.Concat(against, [][]T{w})
+	beta = identity()
+	for range maxRounds {
+		sums := e.rows.Reduce(len(withSelf)*blockLen, func(_, lo, hi int, sum []float64) {
+			if first != nil {
+				first(lo, hi)
+			}
+			gramRows(sum, withSelf, w, lo, hi)
+		})
+		first = nil
+		gram := blockAt(sums, len(against))
+		if dead, found := e.deadColumns(gram, &beta, size); found {
+			e.randomize(w, dead, e.draw(), 1/math.Sqrt(float64(e.m.Dim)))
+			continue
+		}
+		white, inverse, condition, err := whiten(sums, e.eps(), e.slack()+200*e.eps())
+		if err != nil {
+			return onLast, beta, err
+		}
+		if len(e.basis) > 0 {
+			part := times(blockAt(sums, len(against)-1), &beta)
+			floats.Add(onLast[:], part[:])
+		}
+		beta = times(&inverse, &beta)
+		done := condition <= min(max(10*e.opts.Tol/e.eps(), 30), 1e4)
+		own, others := scaled[T](&white, 1), make([]kernel.Block[T], len(against))
+		for p := range others {
+			// Panels to which w is orthogonal enough are not read again.
+			if c := times(blockAt(sums, p), &white); !done || largest(c[:]) > e.slack() {
+				others[p] = scaled[T](&c, -1)
+			}
+		}
+		first = func(lo, hi int) {
+			kernel.Transform(kernel.Rows(w, lo, hi), kernel.Rows(w, lo, hi), &own)
+			updateRows(w, against, others, lo, hi)
+		}
+		if done {
+			e.m.Each(func(_, lo, hi int) { first(lo, hi) })
+			return onLast, beta, nil
+		}
+	}
+	if e.eps() == singleEps {
+		return onLast, beta, errPrecision
+	}
+	return onLast, beta, errors.New("the Krylov basis cannot be extended: is the operator symmetric?")
+}
+
+// slack is the loss of orthogonality that the tolerance can bear.
+func (e *engine[T]) slack() float64 {
+	if e.eps() < singleEps {
+		return 8 * e.eps()
+	}
+	return min(e.opts.Tol/50, 1e-4)
+}
+
+// deadColumns finds the columns of a panel that add nothing but rounding error to
+// the product that it stands for, and clears their rows of beta.
+func (e *engine[T]) deadColumns(gram, beta *block, size float64) (dead [width]bool, found bool) {
+	for j := range width {
+		row, norm := beta[j*width:][:width], math.Sqrt(gram[j*width+j])
+		weight := floats.Norm(row, 2)
+		if norm == 0 || weight > 0 && norm*weight <= 2*e.eps()*size {
+			dead[j], found = true, true
+			clear(row)
+		}
+	}
+	return dead, found
+}
+
+// whiten takes the inner products of a panel with orthonormal panels and, last,
+// with itself. It returns the matrix that makes the panel's remainder orthonormal
+// (SVQB: Stathopoulos and Wu, 2002), its inverse, and the factor by which it
+// magnifies errors in the inner products.
+func whiten(sums []float64, eps, slack float64) (white, inverse block, condition float64, err error) {
+	others := len(sums)/blockLen - 1
+	gram := blockAt(sums, others)
+	rest := *gram
+	for p := range others {
+		t := transposed(blockAt(sums, p))
+		part := times(&t, blockAt(sums, p))
+		floats.Sub(rest[:], part[:])
+	}
+	var norms [width]float64
+	for j := range norms {
+		norms[j] = math.Sqrt(gram[j*width+j])
+	}
+	for k := range rest {
+		rest[k] /= norms[k/width] * norms[k%width]
+	}
+	// The remainder is known no better than the other panels are orthonormal.
+	floor := 4 * eps
+	for j := range width {
+		floor += 4 * slack * max(0, 1-rest[j*width+j])
+	}
+	values, vectors, err := eigen(mat.NewDense(width, width, rest[:]))
+	if err != nil {
+		return white, inverse, 0, err
+	}
+	for j, v := range values {
+		root := math.Sqrt(max(math.Abs(v), floor))
+		for i, norm := range norms {
+			white[i*width+j] = vectors.At(i, j) / (norm * root)
+			inverse[j*width+i] = vectors.At(i, j) * norm * root
+		}
+	}
+	if values[0] < 100*floor {
+		return white, inverse, math.Inf(1), nil
+	}
+	return white, inverse, 1 / values[0], nil
+}
