@@ -1,6 +1,7 @@
 package graphio
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -177,7 +178,7 @@ func (in *input) chooseByName(l *edgeLayout, names []string) error {
 	}
 	for i, name := range names {
 		if l.weight < 0 && !in.opts.Unweighted && i != l.source && i != l.target && (i > 0 || !l.HasIndex()) && keys[i] != "id" && textio.IsNumber(l.Sample[0].Field(i)) {
-			in.notef("column %s was not used; --columns %d,%d,%d takes it for the weight", textio.Show(name), l.source+1, l.target+1, i+1)
+			in.noteUnused("column "+textio.Show(name), fmt.Sprintf("%d,%d,%d", l.source+1, l.target+1, i+1))
 			break
 		}
 	}

@@ -24,10 +24,19 @@ type input struct {
 	file    *io.SectionReader
 	decoder *textio.Decoder
 	notices []string
+	// unusedWeight is Result.UnusedWeight.
+	unusedWeight string
 }
 
 func (in *input) notef(format string, args ...any) {
 	in.notices = append(in.notices, fmt.Sprintf(format, args...))
+}
+
+// noteUnused points out numbers that could be the weights, and the value of
+// --columns that takes them.
+func (in *input) noteUnused(what, columns string) {
+	in.notef("%s was not used; --columns %s takes it for the weight", what, columns)
+	in.unusedWeight = in.notices[len(in.notices)-1]
 }
 
 // A header may declare spareNodes nodes, and nodesPerEntry more for each entry

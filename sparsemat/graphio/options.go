@@ -79,6 +79,10 @@ type Result struct {
 	Format Format
 	// Notices says, in a line each, what was assumed, merged or left out.
 	Notices []string
+	// UnusedWeight is empty unless the graph is unweighted although its edges have
+	// a numeric column or attribute. It is then the one of Notices that names it,
+	// and the flag that takes it for the weight.
+	UnusedWeight string
 }
 
 // Error is a failure to read a file.

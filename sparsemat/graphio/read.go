@@ -59,7 +59,7 @@ func read(ctx context.Context, r io.Reader, whole *io.SectionReader, name string
 	if in.decoder != nil {
 		in.notices = append(in.decoder.Notices(), in.notices...)
 	}
-	return &Result{Graph: g, Format: in.format, Notices: in.notices}, nil
+	return &Result{Graph: g, Format: in.format, Notices: in.notices, UnusedWeight: in.unusedWeight}, nil
 }
 
 func fileError(name string, err error) error {
