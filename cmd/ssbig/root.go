@@ -42,6 +42,8 @@ type app struct {
 	inputs  []string  // files that no output may replace
 	outputs []*output // discarded at the end unless committed
 	costs   []cost
+
+	unusedWeight string // see graphio.Result.UnusedWeight
 }
 
 // commands lists the commands in the order that help shows them.
