@@ -19,20 +19,6 @@ func Gram[T Float](sum *Block[float64], v, w []T) {
 	}
 }
 
-func gramGo[T Float](sum *Block[float64], v, w []T) {
-	for i := range Width {
-		var s0, s1, s2, s3, s4, s5, s6, s7 T
-		for r := 0; r < len(v); r += Width {
-			x, y := v[r+i], (*[Width]T)(w[r:])
-			s0, s1, s2, s3 = s0+x*y[0], s1+x*y[1], s2+x*y[2], s3+x*y[3]
-			s4, s5, s6, s7 = s4+x*y[4], s5+x*y[5], s6+x*y[6], s7+x*y[7]
-		}
-		for j, s := range [Width]T{s0, s1, s2, s3, s4, s5, s6, s7} {
-			sum[i*Width+j] += float64(s)
-		}
-	}
-}
-
 // Update adds v·c to dst.
 func Update[T Float](dst, v []T, c *Block[T]) { update(dst, v, c, true) }
 
@@ -47,22 +33,6 @@ func update[T Float](dst, v []T, c *Block[T], add bool) {
 		done = rows * Width
 	}
 	updateGo(dst[done:], v[done:], c, add)
-}
-
-func updateGo[T Float](dst, v []T, c *Block[T], add bool) {
-	for r := 0; r < len(v); r += Width {
-		var s0, s1, s2, s3, s4, s5, s6, s7 T
-		d := (*[Width]T)(dst[r:])
-		if add {
-			s0, s1, s2, s3, s4, s5, s6, s7 = d[0], d[1], d[2], d[3], d[4], d[5], d[6], d[7]
-		}
-		for i, x := range (*[Width]T)(v[r:]) {
-			y := (*[Width]T)(c[i*Width:])
-			s0, s1, s2, s3 = s0+x*y[0], s1+x*y[1], s2+x*y[2], s3+x*y[3]
-			s4, s5, s6, s7 = s4+x*y[4], s5+x*y[5], s6+x*y[6], s7+x*y[7]
-		}
-		d[0], d[1], d[2], d[3], d[4], d[5], d[6], d[7] = s0, s1, s2, s3, s4, s5, s6, s7
-	}
 }
 
 // Rotate sets dst to the sum of panels[p]·c[p] over the rows from lo on, as many
@@ -87,12 +57,7 @@ func ScaleRows[T Float](dst, v, scale []T) {
 		asm.scaleRows(address(dst), address(v), address(scale), len(scale))
 		return
 	}
-	for i, s := range scale {
-		d := (*[Width]T)(dst[i*Width:])
-		for j, x := range (*[Width]T)(v[i*Width:]) {
-			d[j] = s * x
-		}
-	}
+	scaleRowsGo(dst, v, scale)
 }
 
 // Widen copies a panel's rows to float64.

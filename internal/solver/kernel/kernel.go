@@ -3,7 +3,7 @@
 // selection of each row's largest inner products.
 //
 // A panel is a block of Width vectors stored row after row, so that a node's
-// values share a cache line. Each kernel has AVX2 and AVX-512 assembly, chosen
+// values share a cache line. Each kernel has AVX2, AVX-512 and NEON assembly, chosen
 // at start-up, and a plain Go twin for other processors and the noasm tag.
 // Kernels run on the calling goroutine and allocate nothing.
 package kernel
@@ -11,6 +11,7 @@ package kernel
 import "unsafe"
 
 //go:generate go run -C _generate . -out ../kernel_amd64.s -stubs ../kernel_amd64.go -pkg kernel
+//go:generate go run -C _generate ./neon ..
 
 // Width is the number of vectors in a panel.
 const Width = 8

@@ -23,13 +23,5 @@ func AddTile[T Float](dst, x []T, entries []uint32, values []T) {
 		}
 		return
 	}
-	w := T(1)
-	for k, e := range entries {
-		if values != nil {
-			w = values[k]
-		}
-		d, y := (*[Width]T)(dst[e%TileRows*Width:]), (*[Width]T)(x[e/TileRows*Width:])
-		d[0], d[1], d[2], d[3] = d[0]+w*y[0], d[1]+w*y[1], d[2]+w*y[2], d[3]+w*y[3]
-		d[4], d[5], d[6], d[7] = d[4]+w*y[4], d[5]+w*y[5], d[6]+w*y[6], d[7]+w*y[7]
-	}
+	addTileGo(dst, x, entries, values)
 }

@@ -1,0 +1,20 @@
+//go:build !noasm
+
+package kernel
+
+// assembly lists NEON, which every arm64 processor that runs Go has.
+func assembly() []instructionSet {
+	return []instructionSet{{
+		name: "neon", lanes: 4, largest: largest32NEON, peak: peak32NEON, stream: stream, touch: touch,
+		single: &routines{
+			gram32NEON, update32NEON, scaleRows32NEON,
+			sparse32NEON, sparseWeighted32NEON, sparseFar32NEON, sparseWeightedFar32NEON,
+			tile32NEON, tileWeighted32NEON,
+		},
+		double: &routines{
+			gram64NEON, update64NEON, scaleRows64NEON,
+			sparse64NEON, sparseWeighted64NEON, sparseFar64NEON, sparseWeightedFar64NEON,
+			tile64NEON, tileWeighted64NEON,
+		},
+	}}
+}
