@@ -7,13 +7,12 @@ import (
 	"os"
 	"slices"
 
-	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
 	"github.com/ssbig/ssbig/affinity"
 	"github.com/ssbig/ssbig/internal/app/partio"
 	"github.com/ssbig/ssbig/internal/method/graphops"
-	"github.com/ssbig/ssbig/internal/solver/krylov"
+	"github.com/ssbig/ssbig/internal/storage/table"
 	"github.com/ssbig/ssbig/lanczos"
 	"github.com/ssbig/ssbig/pipeline"
 	"github.com/ssbig/ssbig/sparsemat"
@@ -33,7 +32,7 @@ type affinityFlags struct {
 	pairs, gateways, partition string
 
 	output, save, summary string
-	to                    tableFormat
+	to                    table.Format
 	// given reports whether a flag was on the command line.
 	given func(name string) bool
 }
@@ -41,7 +40,7 @@ type affinityFlags struct {
 // The flags that ask a question, and those that only a solve can heed.
 var (
 	affinityQueries = []string{"importance", "closest", "antagonists", "pair", "pairs", "gateways", "thresholded"}
-	affinitySolving = []string{"extremal", "end", "tol", "unweighted", "bipartite", "format", "columns", "delimiter", "header", "decimal", "comment", "encoding"}
+	affinitySolving = append([]string{"extremal", "end", "tol", "unweighted", "bipartite"}, prefixed("")...)
 )
 
 // affinitySummary is what affinity's --summary holds.
@@ -104,7 +103,7 @@ GRAPH may be a file from --save, which is queried without solving again.`,
 	flags.BoolVar(&f.thresholded, "thresholded", false, "write the positive entries as Matrix Market: all for up to 3,000 nodes, else a sparse choice")
 	flags.Var(atLeast(&f.top, 0), "top", "keep the first `N` rows of a ranking, or with 0 all (default 10; all for importance)")
 	outputFlag(cmd, &f.output, "write to `FILE`: .tsv, .csv or .json, or .mtx with --thresholded")
-	choiceFlag(cmd, &f.to, "to", "write `FORMAT`, whatever the name: %s", tsvTable, csvTable, jsonTable)
+	choiceFlag(cmd, &f.to, "to", "write `FORMAT`, whatever the name: %s", table.Formats...)
 	flags.StringVar(&f.save, "save", "", "save the decomposition, with the graph, in `FILE`")
 	flags.Var(atLeast(&f.extremal, 1), "extremal", "solve for at least `K` terms, so that a saved file can answer for them")
 	choiceFlag(cmd, &f.end, "end", "`top|bottom|both`: the end of the spectrum for --extremal", "top", "bottom", "both")
@@ -138,7 +137,7 @@ func (f *affinityFlags) query(source string) (string, error) {
 		return "", usagef("--end goes with --extremal")
 	case f.given("top") && (query == "pair" || query == "pairs" || query == "thresholded"):
 		return "", usagef("--top shortens a ranking, and --%s gives none", query)
-	case query == "thresholded" && (f.to != "" || tableFormat("").or(f.output) != tsvTable || format == ".tsv"):
+	case query == "thresholded" && (f.to != "" || formatOf("", f.output) != table.TSV || format == ".tsv"):
 		return "", usagef("--thresholded writes only Matrix Market; name the file .mtx")
 	case query != "thresholded" && f.to == "" && (format == ".mtx" || format == ".graphml"):
 		return "", usagef("a table is written as .tsv, .csv or .json, not %s; --thresholded writes .mtx", f.output)
@@ -161,6 +160,8 @@ func (a *app) affinity(ctx context.Context, source string, f affinityFlags) erro
 	if err != nil {
 		return err
 	}
+	a.idle(f.partition == "", "without --partition", prefixed("partition-")...)
+	a.idle(query == "", "on a saved file; give it with the question", "power")
 	a.protect(f.partition, f.pairs)
 	var out *output
 	if query != "" {
@@ -185,6 +186,7 @@ func (a *app) affinity(ctx context.Context, source string, f affinityFlags) erro
 	q := &affinityQuery{app: a, flags: f, name: query, source: source}
 	if d != nil {
 		q.g, q.directed = d.Graph(), d.Graph().Directed
+		a.idle(query != "gateways" || f.partition != "", "on a file that is already solved", "seed")
 	} else if q.g, err = a.load(ctx, source, f.read); err != nil {
 		return err
 	}
@@ -270,10 +272,7 @@ func (a *app) decompose(ctx context.Context, g *sparsemat.Graph, f affinityFlags
 	if f.end != "top" {
 		opts.Bottom = f.extremal
 	}
-	limit, held := a.memoryLimit(), programMemory+int64(8*len(g.Offsets)+4*len(g.Columns)+8*len(g.Values))
-	if limit > 0 {
-		opts.MaxMemory = max(limit-held, 1)
-	}
+	opts.MaxMemory = a.spareMemory(g)
 	if loops := graphops.Loops(g, a.threads); loops > 0 {
 		a.log.notice(counted(loops, "self-loop is", "self-loops are") + " left out")
 	}
@@ -284,9 +283,5 @@ func (a *app) decompose(ctx context.Context, g *sparsemat.Graph, f affinityFlags
 		d, err = affinity.Decompose(ctx, g, opts)
 		return err
 	})
-	if short, ok := errors.AsType[*krylov.MemoryError](err); ok {
-		need := short.Need + max(limit-short.Limit, held)
-		return nil, fmt.Errorf("the solve needs at least %d MB of memory, and the limit is %s", need/1e6+1, humanize.Bytes(uint64(limit)))
-	}
-	return d, err
+	return d, a.explainMemory(g, err)
 }

@@ -2,10 +2,17 @@ package main
 
 import (
 	"context"
+	"encoding/csv"
 	"fmt"
+	"os"
 	"slices"
+	"strings"
 
 	"github.com/ssbig/ssbig/affinity"
+	"github.com/ssbig/ssbig/internal/app/partio"
+	"github.com/ssbig/ssbig/internal/app/result"
+	"github.com/ssbig/ssbig/internal/storage/table"
+	"github.com/ssbig/ssbig/internal/storage/textio"
 	"github.com/ssbig/ssbig/pipeline"
 	"github.com/ssbig/ssbig/sparsemat"
 )
@@ -25,16 +32,13 @@ type affinityQuery struct {
 	// community labels the rows for gateways, by these names if it comes from a file.
 	community      []int32
 	communityNames []string
-
-	table *table
-	text  []byte
 }
 
 // read finds the nodes or communities that the question is about.
 func (q *affinityQuery) read(ctx context.Context) (err error) {
 	switch f := q.flags; q.name {
 	case "closest", "antagonists":
-		q.nodes, err = q.findNodes(slices.Concat(f.closest, f.antagonists))
+		q.nodes, err = partio.FindNodes(q.g, inputName(q.source), slices.Concat(f.closest, f.antagonists))
 	case "pair":
 		q.nodes, err = q.findPairs(f.pair)
 	case "pairs":
@@ -84,123 +88,63 @@ func (q *affinityQuery) readCommunities(ctx context.Context) error {
 	return nil
 }
 
+// findPairs finds the nodes of pairs that are written as rows of CSV.
+func (q *affinityQuery) findPairs(pairs []string) ([]int, error) {
+	var names []string
+	for _, pair := range pairs {
+		rows, err := csv.NewReader(strings.NewReader(pair)).ReadAll()
+		if err != nil || len(rows) != 1 || len(rows[0]) != 2 {
+			return nil, usagef(`--pair wants two nodes such as 1,34 or '"Smith, J",Jones', not %s`, textio.Show(pair))
+		}
+		names = append(names, rows[0]...)
+	}
+	return partio.FindNodes(q.g, inputName(q.source), names)
+}
+
+func (q *affinityQuery) readPairs(ctx context.Context, path string) ([]int, error) {
+	r := q.stdin
+	if path != "-" {
+		file, err := os.Open(path)
+		if err != nil {
+			return nil, err
+		}
+		defer file.Close()
+		r = file
+	}
+	pairs, err := abandonable(ctx, func() (*partio.Pairs, error) { return partio.ReadPairs(r, inputName(path), q.g) })
+	if err != nil {
+		return nil, err
+	}
+	q.log.notice(pairs.Notices...)
+	return pairs.Nodes, nil
+}
+
 // answer writes the answer. For the thresholded matrix it says how that was made.
 func (q *affinityQuery) answer(ctx context.Context, out *output) (thresholded string, err error) {
-	if q.name == "thresholded" {
-		exact, err := q.expansion.WriteThresholded(ctx, out, q.threads)
+	e, top := q.expansion, q.flags.top
+	tables := result.Affinity{Graph: q.g, Directed: q.directed, Expansion: e, Community: q.community, Names: q.communityNames}
+	var t table.Table
+	switch q.name {
+	case "thresholded":
+		exact, err := e.WriteThresholded(ctx, out, q.threads)
 		return map[bool]string{true: "exact", false: "sparse"}[exact], err
-	}
-	begin := func(columns ...string) {
-		if !q.directed {
-			columns = slices.DeleteFunc(columns, func(c string) bool { return c == "role" || c == "other_role" })
-		}
-		q.table = newTable(out.Writer, q.flags.to.or(q.flags.output), columns...)
-	}
-	switch {
-	case q.name == "importance":
-		begin("node", "role", "importance", "row")
-		for _, s := range q.expansion.Important(q.flags.top) {
-			q.writeRow(s.Row)
-			q.table.number(s.Value, entryBits(s.Value))
-			q.table.integer(s.Row + 1)
-		}
-	case q.flags.gateways == "links":
-		begin("node", "role", "other", "other_role", "affinity", "community", "other_community")
-		err = q.writeLinks(ctx)
-	case q.flags.gateways == "nodes":
-		begin("node", "role", "community", "other_community", "links", "affinity", "share")
-		err = q.writeGateways(ctx)
+	case "importance":
+		t = tables.Importance(top)
+	case "closest":
+		t, err = tables.Partners(ctx, q.nodes, e.Closest, top)
+	case "antagonists":
+		t, err = tables.Partners(ctx, q.nodes, e.Antagonists, top)
+	case "pair", "pairs":
+		t = tables.Pairs(q.nodes)
 	default:
-		begin("node", "role", "other", "other_role", "affinity")
-		err = q.writeEntries(ctx)
-	}
-	q.table.close()
-	return "", err
-}
-
-// entryBits returns the precision to print an entry at: no more digits than a solve
-// gives, unless it lies beyond the range of a float32.
-func entryBits(x float64) int {
-	if x = max(x, -x); x > 1e38 || x < 1e-37 {
-		return 64
-	}
-	return 32
-}
-
-// rows returns a node's rows: its own, or those of its two roles.
-func (q *affinityQuery) rows(node int) []int {
-	if q.directed {
-		return []int{node, q.g.Nodes() + node}
-	}
-	return []int{node}
-}
-
-// writeRow writes the node of a row, and its role if the graph is directed.
-func (q *affinityQuery) writeRow(row int) {
-	n := q.g.Nodes()
-	q.text = q.g.Names.Append(q.text[:0], row%n)
-	if q.table.text(q.text); q.directed {
-		q.table.text(roles[row/n])
-	}
-}
-
-func (q *affinityQuery) writeEntry(i, j int, value float64) {
-	q.writeRow(i)
-	q.writeRow(j)
-	q.table.number(value, entryBits(value))
-}
-
-func (q *affinityQuery) writeCommunity(c int32) {
-	if q.communityNames == nil {
-		q.table.integer(int(c))
-	} else {
-		q.table.text([]byte(q.communityNames[c]))
-	}
-}
-
-// writeEntries writes the entries of pairs, or the ranked partners of nodes.
-func (q *affinityQuery) writeEntries(ctx context.Context) error {
-	e := q.expansion
-	rank := map[string]func(row, count int) []affinity.Score{"closest": e.Closest, "antagonists": e.Antagonists}[q.name]
-	for k := 0; k < len(q.nodes) && ctx.Err() == nil; k++ {
-		rows := q.rows(q.nodes[k])
-		if rank == nil {
-			k++
-		}
-		for _, i := range rows {
-			if rank != nil {
-				for _, s := range rank(i, q.flags.top) {
-					q.writeEntry(i, s.Row, s.Value)
-				}
-				continue
-			}
-			for _, j := range q.rows(q.nodes[k]) {
-				q.writeEntry(i, j, e.At(i, j))
-			}
+		if q.flags.gateways == "links" {
+			t, err = tables.GatewayLinks(ctx, top)
+		} else {
+			t, err = tables.GatewayNodes(ctx, top)
 		}
 	}
-	return ctx.Err()
-}
-
-func (q *affinityQuery) writeLinks(ctx context.Context) error {
-	links, err := q.expansion.GatewayLinks(ctx, q.community, q.flags.top)
-	for _, l := range links {
-		q.writeEntry(l.From, l.To, l.Value)
-		q.writeCommunity(q.community[l.From])
-		q.writeCommunity(q.community[l.To])
+	if err != nil {
+		return "", err
 	}
-	return err
-}
-
-func (q *affinityQuery) writeGateways(ctx context.Context) error {
-	gateways, err := q.expansion.GatewayNodes(ctx, q.community, q.flags.top)
-	for _, g := range gateways {
-		q.writeRow(g.Row)
-		q.writeCommunity(q.community[g.Row])
-		q.writeCommunity(g.Toward)
-		q.table.integer(g.Links)
-		q.table.number(g.Value, entryBits(g.Value))
-		q.table.number(g.Share, 32)
-	}
-	return err
+	return "", t.Write(out, formatOf(q.flags.to, q.flags.output), q.threads)
 }

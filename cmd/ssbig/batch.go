@@ -90,6 +90,7 @@ func (a *app) batch(ctx context.Context, graphs []string, common methodValues, f
 	if err != nil {
 		return err
 	}
+	a.idle(!slices.ContainsFunc(entries, isFolder), "without a folder to search", "match")
 	if err := checkFolder(f.dir); err != nil {
 		return err
 	}
@@ -156,4 +157,9 @@ func (a *app) showJob(e batch.Event) {
 		attrs = append(attrs, slog.Int("communities", e.Figures.Communities), slog.Float64("modularity", e.Figures.Modularity), slog.Float64("seconds", e.Seconds))
 	}
 	a.log.event(level, string(e.State), line, attrs...)
+}
+
+func isFolder(e batch.Entry) bool {
+	info, err := os.Stat(e.Path)
+	return err == nil && info.IsDir()
 }

@@ -69,19 +69,23 @@ func (v methodValues) args() []string {
 	return args
 }
 
-// check finds what run would refuse as bad usage.
-func (v methodValues) check() error {
+// check finds what run would refuse as bad usage, and the flags that it would not heed.
+func (v methodValues) check() (notices []string, err error) {
 	f, flags := newMethodFlags()
 	if err := flags.Parse(v.args()); err != nil {
-		return err
+		return nil, err
 	}
-	_, err := f.pipelineOptions()
-	return err
+	_, err = f.pipelineOptions()
+	return f.idle(flags), err
 }
 
 func (a *app) batchEntries(graphs, manifests []string, common methodValues) (entries []batch.Entry, err error) {
-	if err := common.check(); err != nil {
+	notices, err := common.check()
+	if err != nil {
 		return nil, err
+	}
+	if len(graphs) == 0 {
+		notices = nil // a manifest's lines may add what a flag needs
 	}
 	for _, graph := range graphs {
 		entries = append(entries, batch.Entry{Path: graph, Options: common.args()})
@@ -92,7 +96,8 @@ func (a *app) batchEntries(graphs, manifests []string, common methodValues) (ent
 			return nil, err
 		}
 		err = batch.ReadManifest(bytes.NewReader(text), inputName(manifest), func(words []string) error {
-			entry, err := manifestEntry(words, common)
+			entry, idle, err := manifestEntry(words, common)
+			notices = append(notices, idle...)
 			entry.Path = batch.Beside(manifest, entry.Path)
 			entries = append(entries, entry)
 			return err
@@ -101,6 +106,8 @@ func (a *app) batchEntries(graphs, manifests []string, common methodValues) (ent
 			return nil, errors.New(err.Error()) // a fault in a file, even if it is one of usage
 		}
 	}
+	slices.Sort(notices)
+	a.log.notice(slices.Compact(notices)...)
 	return entries, nil
 }
 
@@ -111,14 +118,14 @@ func (a *app) readAll(source string) ([]byte, error) {
 	return os.ReadFile(source)
 }
 
-func manifestEntry(words []string, common methodValues) (entry batch.Entry, err error) {
+func manifestEntry(words []string, common methodValues) (entry batch.Entry, notices []string, err error) {
 	_, flags := newMethodFlags()
 	flags.StringVar(&entry.Name, "name", "", "")
 	if err := flags.Parse(words); err != nil {
-		return entry, err
+		return entry, nil, err
 	}
 	if flags.NArg() != 1 || flags.Arg(0) == "-" {
-		return entry, fmt.Errorf("want one graph and its options, not %q; quote a path that has spaces", flags.Args())
+		return entry, nil, fmt.Errorf("want one graph and its options, not %q; quote a path that has spaces", flags.Args())
 	}
 	own, all := givenMethod(flags), maps.Clone(common)
 	maps.Copy(all, own)
@@ -126,7 +133,8 @@ func manifestEntry(words []string, common methodValues) (entry batch.Entry, err 
 		entry.Own = append(entry.Own, name+"="+own[name])
 	}
 	entry.Path, entry.Options = flags.Arg(0), all.args()
-	return entry, all.check()
+	notices, err = all.check()
+	return entry, notices, err
 }
 
 // runJob runs a task as "ssbig run" in a process of its own, so that even a

@@ -4,15 +4,12 @@ import (
 	"bufio"
 	"context"
 	"errors"
-	"fmt"
-	"slices"
 
-	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
+	"github.com/ssbig/ssbig/internal/app/eigs"
 	"github.com/ssbig/ssbig/internal/method/dist"
-	"github.com/ssbig/ssbig/internal/method/graphops"
-	"github.com/ssbig/ssbig/internal/solver/krylov"
+	"github.com/ssbig/ssbig/internal/storage/npy"
 	"github.com/ssbig/ssbig/lanczos"
 	"github.com/ssbig/ssbig/pipeline"
 	"github.com/ssbig/ssbig/sparsemat"
@@ -27,16 +24,7 @@ type eigsFlags struct {
 	output, vectors, summary string
 }
 
-// programMemory is about what the process holds before it has read anything.
-const programMemory = 12 << 20
-
 var spectrumEnds = map[string]lanczos.End{"top": lanczos.Top, "bottom": lanczos.Bottom, "both": lanczos.Both}
-
-var operators = map[pipeline.Matrix]func(*sparsemat.Graph) (sparsemat.Operator, error){
-	pipeline.Adjacency:  sparsemat.AdjacencyOperator,
-	pipeline.Normalized: sparsemat.NormalizedOperator,
-	pipeline.Modularity: sparsemat.ModularityOperator,
-}
 
 // eigsSummary is what eigs' --summary holds.
 type eigsSummary struct {
@@ -94,9 +82,9 @@ If some pairs do not converge, it writes those that did and exits with status 3.
 }
 
 func (a *app) eigs(ctx context.Context, source string, f eigsFlags) error {
-	format := tableFormat("").or(f.output)
-	if format == graphMLTable {
-		return usagef("eigs writes .tsv, .csv or .json, not %s", f.output)
+	format, err := tableFormatOf("eigs", f.output)
+	if err != nil {
+		return err
 	}
 	if err := a.ranks.refuse(dist.Asked{Directed: f.read.Directed}); err != nil {
 		return err
@@ -126,11 +114,12 @@ func (a *app) eigs(ctx context.Context, source string, f eigsFlags) error {
 	var res *lanczos.Result
 	unsolved := a.stage(ctx, "eigen", func(ctx context.Context) (err error) {
 		nodes, edges = a.size(g)
-		if g, err = a.symmetric(g, f.read.Directed); err != nil {
+		m, err := a.matrix(g, f.read.Directed)
+		if err != nil {
 			return err
 		}
-		rows = max(nodes, g.Nodes())
-		res, err = a.solve(ctx, g, f)
+		g, rows = m.Graph, max(nodes, m.Graph.Nodes()) // the input's own arrays can go
+		res, err = a.solve(ctx, m, f)
 		return err
 	})
 	if stall, ok := errors.AsType[*lanczos.NotConvergedError](unsolved); ok {
@@ -139,20 +128,15 @@ func (a *app) eigs(ctx context.Context, source string, f eigsFlags) error {
 		return solveError(ctx, source, f.solve.Checkpoint, unsolved)
 	}
 
-	_ = a.stage(ctx, "write", func(context.Context) error { // write errors wait in the outputs
-		t := newTable(out.Writer, format, "index", "value", "residual")
-		for i, value := range res.Values {
-			t.integer(i)
-			t.number(value, 64)
-			t.number(res.Residuals[i], 32)
-		}
-		t.close()
+	if err := a.stage(ctx, "write", func(context.Context) error {
 		if vectorsOut != nil {
-			writeNPYHeader(vectorsOut.Writer, rows, len(res.Values))
-			a.ranks.inTurn(vectorsOut, func(w *bufio.Writer, _ stretch) { writeFloats(w, res.Vectors) })
+			npy.WriteHeader(vectorsOut.Writer, rows, len(res.Values))
+			a.ranks.inTurn(vectorsOut, func(w *bufio.Writer) { npy.WriteFloats(w, res.Vectors) })
 		}
-		return nil
-	})
+		return a.ranks.agree(eigs.Table(res).Write(out, format, a.threads))
+	}); err != nil {
+		return err
+	}
 	s := eigsSummary{
 		summary: a.summarize(nodes, edges), Input: source,
 		Eigenvalues: append([]float64{}, res.Values...), Residuals: append([]float64{}, res.Residuals...),
@@ -169,51 +153,27 @@ func (a *app) eigs(ctx context.Context, source string, f eigsFlags) error {
 	return nil
 }
 
-// symmetric returns the undirected graph whose matrix is solved.
-func (a *app) symmetric(g *sparsemat.Graph, directed bool) (*sparsemat.Graph, error) {
-	if directed {
-		return graphops.BipartiteForm(g, a.threads)
+func (a *app) matrix(g *sparsemat.Graph, directed bool) (eigs.Matrix, error) {
+	if a.ranks != nil {
+		return eigs.OfRanks(a.ranks.input), nil
 	}
-	var u *sparsemat.Graph
-	var lopsided bool
-	if r := a.ranks; r != nil {
-		r.shard = r.shard.Undirected()
-		u, lopsided = r.shard.Graph, r.lopsided
-	} else {
-		u = g.Undirected(a.threads)
-		lopsided = g.Directed && (len(u.Columns) != len(g.Columns) || !slices.Equal(u.Values, g.Values))
-	}
-	if lopsided {
+	return eigs.Of(g, directed, a.threads)
+}
+
+func (a *app) solve(ctx context.Context, m eigs.Matrix, f eigsFlags) (*lanczos.Result, error) {
+	if m.Lopsided {
 		a.log.notice("the matrix is not symmetric, so each pair of opposite entries was set to the larger one present; --directed gives its singular values instead")
 	}
-	return u, nil
-}
-
-func (a *app) operator(g *sparsemat.Graph, kind pipeline.Matrix) (sparsemat.Operator, error) {
-	if a.ranks != nil {
-		return a.ranks.operator(kind)
+	op, err := m.Operator(f.matrix)
+	if err != nil {
+		return nil, err
 	}
-	return operators[kind](g)
-}
-
-func (a *app) solve(ctx context.Context, g *sparsemat.Graph, f eigsFlags) (*lanczos.Result, error) {
 	opts := f.solve
-	opts.End, opts.Threads = spectrumEnds[f.end], a.threads
+	opts.End, opts.Threads, opts.MaxMemory = spectrumEnds[f.end], a.threads, a.spareMemory(m.Graph)
 	opts.Monitor = func(s lanczos.Status) int {
 		a.showConvergence(s.Converged, s.Wanted, s.Residual)
 		return 0
 	}
-	limit, held := a.memoryLimit(), programMemory+int64(8*len(g.Offsets)+4*len(g.Columns)+8*len(g.Values))
-	if limit > 0 {
-		opts.MaxMemory = max(limit-held, 1)
-	}
-	op, err := a.operator(g, f.matrix)
-	if err != nil {
-		return nil, err
-	}
 	res, err := lanczos.Solve(ctx, op, opts)
-	if short, ok := errors.AsType[*krylov.MemoryError](err); ok {
-		return nil, fmt.Errorf("the solve needs at least %d MB of memory, and the limit is %s", (short.Need+held)/1e6+1, humanize.Bytes(uint64(limit)))
-	}
-	return res, err
+	return res, a.explainMemory(m.Graph, err)
 }

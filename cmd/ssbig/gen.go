@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/ssbig/ssbig/datasets"
+	"github.com/ssbig/ssbig/internal/storage/table"
 	"github.com/ssbig/ssbig/sparsemat"
 	"github.com/ssbig/ssbig/sparsemat/graphio"
 )
@@ -130,7 +131,7 @@ func (a *app) plantedModel() *cobra.Command {
 	}
 	plantedFlags(cmd, &o)
 	return a.model(cmd, true, plantedSize(&o), func(ctx context.Context) (*datasets.Benchmark, error) {
-		o.Threads = a.threads
+		a.startPlanted(&o)
 		return datasets.Planted(ctx, o)
 	})
 }
@@ -146,7 +147,8 @@ func (a *app) bipartiteModel() *cobra.Command {
 	cmd.Flags().Var(fraction(&o.SameSide), "same-side", "the `SHARE` of edges inside a side, for a nearly bipartite graph")
 	sameParty := cmd.Flags().Bool("same-party", false, "in the truth, count a group's two sides as two communities")
 	return a.model(cmd, true, plantedSize(&o.PlantedOptions), func(ctx context.Context) (*datasets.Benchmark, error) {
-		o.Threads = a.threads
+		a.startPlanted(&o.PlantedOptions)
+		a.idle(!a.flags.Changed("truth") && !a.flags.Changed("summary"), "without --truth", "same-party")
 		b, err := datasets.Bipartite(ctx, o)
 		if err == nil && *sameParty {
 			b = b.SameParty()
@@ -165,7 +167,7 @@ func (a *app) directedModel() *cobra.Command {
 	plantedFlags(cmd, &o.PlantedOptions)
 	cmd.Flags().BoolVar(&o.Cycle, "cycle", false, "each group links to the next, not to itself; groups are then of one size by default")
 	return a.model(cmd, true, plantedSize(&o.PlantedOptions), func(ctx context.Context) (*datasets.Benchmark, error) {
-		o.Threads = a.threads
+		a.startPlanted(&o.PlantedOptions)
 		return datasets.Directed(ctx, o)
 	})
 }
@@ -201,6 +203,8 @@ func (a *app) lfrModel() *cobra.Command {
 		}
 		o.Weighted = o.Weighted || flags.Changed("strength-exponent") || flags.Changed("weight-mixing")
 		o.Threads = a.threads
+		a.idle(float64(o.MaxDegree) == o.MeanDegree, "when --max-degree equals --degree", "degree-exponent")
+		a.idle(o.MinSize > 0 && o.MinSize == o.MaxSize, "when --min-size equals --max-size", "size-exponent")
 		return datasets.LFR(ctx, o)
 	})
 }
@@ -243,9 +247,9 @@ func withoutTruth(g *sparsemat.Graph, err error) (*datasets.Benchmark, error) {
 }
 
 func (a *app) gen(ctx context.Context, model string, f genFlags, generate generator) error {
-	truthFormat := tableFormat("").or(f.truth)
-	if truthFormat == graphMLTable {
-		return usagef("--truth writes .tsv, .csv or .json, not %s", f.truth)
+	truthFormat, err := tableFormatOf("--truth", f.truth)
+	if err != nil {
+		return err
 	}
 	write, err := a.createGraph(ctx, f.output, f.to)
 	if err != nil {
@@ -277,20 +281,9 @@ func (a *app) gen(ctx context.Context, model string, f genFlags, generate genera
 		return err
 	}
 	if truthOut != nil {
-		t := newTable(truthOut.Writer, truthFormat, "node", "community")
-		var name []byte
-		row := func(community int32) {
-			t.text(name)
-			t.integer(int(community))
+		if err := truthTable(b).Write(truthOut, truthFormat, a.threads); err != nil {
+			return err
 		}
-		for u, community := range b.Labels {
-			name = b.Graph.Names.Append(name[:0], u)
-			row(community)
-			for _, further := range b.Further[int32(u)] {
-				row(further)
-			}
-		}
-		t.close()
 	}
 
 	s := genSummary{summary: a.summarize(b.Graph.Nodes(), countEdges(b.Graph, a.threads)), Model: model, Groups: b.Groups}
@@ -304,4 +297,27 @@ func (a *app) gen(ctx context.Context, model string, f genFlags, generate genera
 	}
 	a.log.printf("made %s%s; %s", s.size(), groups, s.expense())
 	return nil
+}
+
+// truthTable has a row for each membership.
+func truthTable(b *datasets.Benchmark) table.Table {
+	node, groups := table.Column{Name: "node", Text: b.Graph.Names.Append}, b.Labels
+	if len(b.Further) > 0 {
+		var nodes []int
+		groups = nil
+		for u, first := range b.Labels {
+			for _, group := range append([]int32{first}, b.Further[int32(u)]...) {
+				nodes, groups = append(nodes, u), append(groups, group)
+			}
+		}
+		node = node.At(func(row int) int { return nodes[row] })
+	}
+	return table.Table{Rows: len(groups), Columns: []table.Column{node, table.Ints("community", groups)}}
+}
+
+// startPlanted completes the options of a planted model.
+func (a *app) startPlanted(o *datasets.PlantedOptions) {
+	o.Threads = a.threads
+	a.idle(o.Groups == 1, "with one group", "mixing", "size-ratio", "cycle")
+	a.idle(float64(o.MaxDegree) == o.MeanDegree, "when --max-degree equals --degree", "degree-exponent")
 }

@@ -70,6 +70,7 @@ func (a *app) load(ctx context.Context, source string, opts graphio.Options) (*s
 		return nil, err
 	}
 	a.log.notice(read.Notices...)
+	a.idleReading(read.Format)
 	a.unusedWeight = read.UnusedWeight
 	if peak := sysmem.PeakRSS(); a.maxMemory > programMemory && peak > int64(a.maxMemory) {
 		a.log.notice(fmt.Sprintf("reading the graph took %s, which is more than --max-memory; a .csr.zst takes the least", humanize.Bytes(uint64(peak))))

@@ -3,22 +3,19 @@ package main
 import (
 	"bufio"
 	"context"
-	"errors"
 	"fmt"
 	"hash/crc32"
 	"os"
 	"regexp"
 	"runtime"
-	"runtime/debug"
 	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/ssbig/ssbig/internal/method/dist"
-	"github.com/ssbig/ssbig/internal/solver/linop"
+	"github.com/ssbig/ssbig/internal/storage/table"
 	"github.com/ssbig/ssbig/internal/system/comm"
-	"github.com/ssbig/ssbig/pipeline"
 	"github.com/ssbig/ssbig/sparsemat"
 	"github.com/ssbig/ssbig/sparsemat/graphio"
 )
@@ -30,13 +27,10 @@ type ranks struct {
 	*dist.World
 	// neighbours counts the ranks on this machine, this one included.
 	neighbours int
-	shard      *dist.Shard
-	edges      int64
-	// lopsided says that the file's matrix is not symmetric.
-	lopsided bool
+	input      *dist.Input
 }
 
-// transportKey is the context key of a dist.Transport that stands in for MPI.
+// transportKey is the context key of a comm.Transport that stands in for MPI.
 type transportKey struct{}
 
 func (a *app) mpiFlag(cmd *cobra.Command) {
@@ -49,7 +43,7 @@ func (a *app) join(ctx context.Context) (err error) {
 	if !a.mpi {
 		return nil
 	}
-	t, ok := ctx.Value(transportKey{}).(dist.Transport)
+	t, ok := ctx.Value(transportKey{}).(comm.Transport)
 	if !ok {
 		if t, err = joinMPI(); err != nil {
 			return err
@@ -126,43 +120,22 @@ func (r *ranks) load(ctx context.Context, source string, opts graphio.Options, t
 	if source == "-" || strings.HasPrefix(source, datasetPrefix) || opts.Format != "" && opts.Format != graphio.CSR {
 		return nil, usagef("--mpi needs a .csr.zst file, of which each rank reads a part; 'ssbig convert' makes one")
 	}
-	s, err := dist.Load(ctx, r.World, source, threads)
-	if err != nil {
+	var err error
+	if r.input, err = dist.LoadInput(ctx, r.World, source, opts.Unweighted, threads); err != nil {
 		return nil, err
 	}
-	read := new(graphio.Result)
-	if opts.Bipartite && s.Graph.Left == 0 {
+	read := &graphio.Result{Graph: r.input.Graph, Format: graphio.CSR}
+	if opts.Bipartite && read.Graph.Left == 0 {
 		read.Notices = []string{"--bipartite does not apply to this csr file, and was ignored"}
 	}
-	if opts.Unweighted {
-		s.Graph.Values = nil
-	}
-	u := s.Undirected()
-	if comm.Any(r, u.Graph.Cols > dist.MaxSlots) {
-		return nil, fmt.Errorf("%s: a rank would refer to more than %d nodes; use more ranks", source, dist.MaxSlots)
-	}
-	r.edges = int64(dist.Total(r, len(u.Graph.Columns))-u.Loops()) / 2
-	if r.shard = s; u != s {
-		r.lopsided = comm.Any(r, len(u.Graph.Columns) != len(s.Graph.Columns) || !slices.Equal(u.Graph.Values, s.Graph.Values))
-		// The arcs can go, unless a larger weight would hide a negative one from run.
-		if !r.negative() {
-			r.shard = u.AsDirected()
-		}
-		debug.FreeOSMemory()
-	}
-	read.Graph = r.shard.Graph
 	return read, nil
-}
-
-func (r *ranks) negative() bool {
-	return comm.Any(r, slices.ContainsFunc(r.shard.Graph.Values, func(w float64) bool { return w < 0 }))
 }
 
 // size returns the numbers of nodes and edges of the whole graph, of which g may be
 // this rank's part.
 func (a *app) size(g *sparsemat.Graph) (nodes int, edges int64) {
 	if a.ranks != nil {
-		return a.ranks.shard.Dim, a.ranks.edges
+		return a.ranks.input.Dim, a.ranks.input.Edges
 	}
 	return g.Nodes(), countEdges(g, a.threads)
 }
@@ -172,38 +145,24 @@ func (r *ranks) context(ctx context.Context) context.Context {
 	if r == nil {
 		return ctx
 	}
-	return dist.NewContext(ctx, r.shard)
+	return dist.NewContext(ctx, r.input.Shard)
 }
 
-// operator returns a matrix of the whole graph, which must be undirected by now.
-func (r *ranks) operator(kind pipeline.Matrix) (sparsemat.Operator, error) {
-	m := r.shard.Matrix()
-	switch {
-	case kind == pipeline.Adjacency:
-	case r.negative():
-		return nil, errors.New("the modularity and normalized matrices need weights that are not negative")
-	case kind == pipeline.Normalized:
-		m = m.Normalized(m.Strengths())
-	default:
-		m = m.Modularity(m.Strengths())
+// part returns this rank's first node, and the place of its rows in a table. r may be nil.
+func (r *ranks) part() (first int, part table.Part) {
+	if r == nil {
+		return 0, part
 	}
-	return linop.Operator{Matrix: m}, nil
-}
-
-// stretch says where a process's nodes lie among all. The zero value is all of them.
-type stretch struct {
-	first int
-	// follows and continues say that other ranks write before and after this one.
-	follows, continues bool
+	return r.input.First, table.Part{Follows: r.Rank() > 0, Continues: r.Rank() < r.Size()-1, AfterRows: r.input.First > 0}
 }
 
 // inTurn joins on out what the ranks write about their nodes. r may be nil.
-func (r *ranks) inTurn(out *output, write func(*bufio.Writer, stretch)) {
+func (r *ranks) inTurn(out *output, write func(*bufio.Writer)) {
 	if r == nil {
-		write(out.Writer, stretch{})
-		return
+		write(out.Writer)
+	} else {
+		r.InTurn(out.Writer, write)
 	}
-	r.InTurn(out.Writer, func(w *bufio.Writer) { write(w, stretch{r.shard.First, r.Rank() > 0, r.Rank() < r.Size()-1}) })
 }
 
 // mpiSummary is what --mpi adds to a summary.
@@ -225,7 +184,7 @@ func (r *ranks) summarize(s *summary, costs []cost) {
 	}
 	t := r.Traffic
 	s.MPI = &mpiSummary{
-		Ranks: r.Size(), Rows: dist.Each(r, r.shard.Rows), Entries: dist.Each(r, int(r.shard.Graph.Offsets[r.shard.Rows])),
+		Ranks: r.Size(), Rows: dist.Each(r, r.input.Rows), Entries: dist.Each(r, int(r.input.Graph.Offsets[r.input.Rows])),
 		PeakRSS: dist.Each(r, int(s.PeakRSS)), BytesSent: dist.Each(r, int(t.Bytes)),
 		BytesPerProduct: dist.Each(r, int(t.ProductBytes/max(t.Products, 1))),
 	}

@@ -9,7 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/ssbig/ssbig/internal/method/dist"
+	"github.com/ssbig/ssbig/internal/system/comm"
+	"github.com/ssbig/ssbig/internal/testkit/simranks"
 )
 
 // slowPath is the length of a path whose solve outlasts the delivery of a stop.
@@ -23,7 +24,7 @@ func launch(t *testing.T, stopAt string, lines ...[]string) outcome {
 	statuses := make([]int, len(lines))
 	var stdout bytes.Buffer
 	stderr := &tripwire{text: stopAt, trip: stop}
-	for r, err := range dist.Simulate(len(lines), func(tr dist.Transport) error {
+	for r, err := range simranks.Run(len(lines), func(tr comm.Transport) error {
 		ctx := t.Context()
 		if tr.Rank() == len(lines)-1 {
 			ctx = stopped

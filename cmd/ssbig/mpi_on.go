@@ -3,8 +3,8 @@
 package main
 
 import (
-	"github.com/ssbig/ssbig/internal/method/dist"
+	"github.com/ssbig/ssbig/internal/system/comm"
 	"github.com/ssbig/ssbig/internal/system/mpi"
 )
 
-func joinMPI() (dist.Transport, error) { return mpi.Join() }
+func joinMPI() (comm.Transport, error) { return mpi.Join() }

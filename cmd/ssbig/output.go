@@ -2,6 +2,7 @@ package main
 
 import (
 	"bufio"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"syscall"
 
@@ -17,6 +19,7 @@ import (
 	"github.com/klauspost/compress/zstd"
 	"github.com/ulikunitz/xz"
 
+	"github.com/ssbig/ssbig/internal/storage/table"
 	"github.com/ssbig/ssbig/internal/system/atomicfile"
 )
 
@@ -238,4 +241,25 @@ func (a *app) discardOutputs() {
 			out.file.Abort()
 		}
 	}
+}
+
+// graphML is the one format of results that is not a table. Only run writes it.
+const graphML table.Format = "graphml"
+
+// formatOf returns the format that the user chose, or else the one that path names.
+func formatOf(chosen table.Format, path string) table.Format {
+	ext, _ := splitName(path)
+	named := table.Format(strings.TrimPrefix(ext, "."))
+	if named != graphML && !slices.Contains(table.Formats, named) {
+		named = table.TSV
+	}
+	return cmp.Or(chosen, named)
+}
+
+// tableFormatOf is formatOf for an output that can only be a table.
+func tableFormatOf(writer, path string) (table.Format, error) {
+	if format := formatOf("", path); format != graphML {
+		return format, nil
+	}
+	return "", usagef("%s writes .tsv, .csv or .json, not %s", writer, path)
 }

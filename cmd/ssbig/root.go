@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/ssbig/ssbig/internal/system/sysmem"
 	"github.com/ssbig/ssbig/lanczos"
@@ -32,6 +33,7 @@ type app struct {
 	log    *console
 	start  time.Time
 
+	flags     *pflag.FlagSet // of the running command
 	threads   int
 	maxMemory byteSize
 	profiles  profiles
@@ -105,7 +107,7 @@ func (a *app) adopt(cmd *cobra.Command) {
 		return
 	}
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		a.running = true
+		a.running, a.flags = true, cmd.Flags()
 		if err := a.join(cmd.Context()); err != nil {
 			return err
 		}

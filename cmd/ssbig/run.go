@@ -8,15 +8,19 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ssbig/ssbig/internal/app/result"
 	"github.com/ssbig/ssbig/internal/method/dist"
+	"github.com/ssbig/ssbig/internal/storage/table"
 	"github.com/ssbig/ssbig/lanczos"
 	"github.com/ssbig/ssbig/pipeline"
+	"github.com/ssbig/ssbig/sparsemat"
+	"github.com/ssbig/ssbig/sparsemat/graphio"
 )
 
 type runFlags struct {
 	methodFlags
 	output, summary, report, checkpoint string
-	to                                  tableFormat
+	to                                  table.Format
 }
 
 func (a *app) runCommand() *cobra.Command {
@@ -36,7 +40,7 @@ same bytes for any number of threads.`,
 		RunE:              func(cmd *cobra.Command, args []string) error { return a.run(cmd.Context(), args[0], f) },
 	}
 	outputFlag(cmd, &f.output, "write to `FILE`: .tsv, .csv, .json or .graphml, then .gz, .zst or .xz if you like")
-	choiceFlag(cmd, &f.to, "to", "write `FORMAT`, whatever the name: %s", tsvTable, csvTable, jsonTable, graphMLTable)
+	choiceFlag(cmd, &f.to, "to", "write `FORMAT`, whatever the name: %s", append(table.Formats, graphML)...)
 	summaryFlag(cmd, &f.summary)
 	reportFlag(cmd, &f.report)
 	checkpointFlag(cmd, &f.checkpoint)
@@ -53,10 +57,11 @@ func (a *app) run(ctx context.Context, source string, f runFlags) error {
 	}
 	if err := a.ranks.refuse(dist.Asked{
 		Paper: opts.Method == pipeline.Paper, Communities: opts.Communities > 0, Multipartite: opts.Mode == pipeline.Multipartite,
-		Directed: opts.Directed, Levels: opts.Level != pipeline.Coarse, GraphML: f.to.or(f.output) == graphMLTable, Report: f.report != "",
+		Directed: opts.Directed, Levels: opts.Level != pipeline.Coarse, GraphML: formatOf(f.to, f.output) == graphML, Report: f.report != "",
 	}); err != nil {
 		return err
 	}
+	a.log.notice(f.idle(a.flags)...)
 	opts.Threads, opts.MaxMemory, opts.Checkpoint, opts.Progress = a.threads, a.memoryLimit(), f.checkpoint, a.showEvent
 	out, err := a.create(ctx, f.output)
 	if err != nil {
@@ -100,10 +105,8 @@ func (a *app) run(ctx context.Context, source string, f runFlags) error {
 	a.log.notice(res.Notices...)
 
 	err = a.stage(ctx, "write", func(context.Context) error {
-		if format := f.to.or(f.output); format != graphMLTable {
-			a.ranks.inTurn(out, func(w *bufio.Writer, s stretch) { writeCommunities(w, format, g, res, s) })
-		} else if err := a.writeGraphML(out, g, res); err != nil {
-			return err
+		if err := a.writeCommunities(out, formatOf(f.to, f.output), g, res); err != nil {
+			return a.ranks.agree(err)
 		}
 		return a.ranks.agree(out.finish())
 	})
@@ -132,4 +135,17 @@ func (a *app) showEvent(e pipeline.Event) {
 	default:
 		a.log.progress(e.Stage, fmt.Sprintf("%d%% of %s", 100*e.Done/e.Total, counted(e.Total, "node", "nodes")))
 	}
+}
+
+func (a *app) writeCommunities(out *output, format table.Format, g *sparsemat.Graph, res *pipeline.Result) (err error) {
+	if format == graphML {
+		return graphio.Write(out, g, graphio.GraphML, graphio.WriteOptions{
+			Threads: a.threads, Notice: func(text string) { a.log.notice(text) }, Attributes: result.Attributes(g.Nodes(), res),
+		})
+	}
+	first, part := a.ranks.part()
+	t := result.Table(g, res, first)
+	t.Part = part
+	a.ranks.inTurn(out, func(w *bufio.Writer) { err = t.Write(w, format, a.threads) })
+	return err
 }

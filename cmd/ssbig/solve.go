@@ -7,11 +7,14 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
+	"github.com/ssbig/ssbig/internal/solver/krylov"
 	"github.com/ssbig/ssbig/internal/system/atomicfile"
 	"github.com/ssbig/ssbig/internal/system/par"
 	"github.com/ssbig/ssbig/pipeline"
+	"github.com/ssbig/ssbig/sparsemat"
 )
 
 // solveOptions holds the options that every command which solves for eigenpairs
@@ -75,4 +78,30 @@ type interruption struct{ checkpoint string }
 
 func (i interruption) Error() string {
 	return "interrupted; the same command resumes from " + i.checkpoint
+}
+
+// programMemory is about what the process holds before it has read anything.
+const programMemory = 12 << 20
+
+func heldMemory(g *sparsemat.Graph) int64 {
+	return programMemory + int64(8*len(g.Offsets)+4*len(g.Columns)+8*len(g.Values))
+}
+
+// spareMemory returns what the limit leaves for a solve on g, or 0 without a limit.
+func (a *app) spareMemory(g *sparsemat.Graph) int64 {
+	if limit := a.memoryLimit(); limit > 0 {
+		return max(limit-heldMemory(g), 1)
+	}
+	return 0
+}
+
+// explainMemory words a solver's lack of memory in the figures of the whole process.
+func (a *app) explainMemory(g *sparsemat.Graph, err error) error {
+	short, ok := errors.AsType[*krylov.MemoryError](err)
+	if !ok {
+		return err
+	}
+	limit := a.memoryLimit()
+	need := short.Need + max(limit-short.Limit, heldMemory(g))
+	return fmt.Errorf("the solve needs at least %d MB of memory, and the limit is %s", need/1e6+1, humanize.Bytes(uint64(limit)))
 }

@@ -8,13 +8,11 @@ import (
 	"strings"
 	"time"
 
-	"github.com/ssbig/ssbig/internal/storage/textio"
+	"github.com/ssbig/ssbig/internal/storage/table"
 )
 
 // IndexName is the table of jobs in the output folder.
 const IndexName = "index.tsv"
-
-const indexHeader = "graph\tstatus\tnodes\tedges\tcommunities\tmodularity\tseconds\tpeak_rss_bytes\toutput\toptions\treason\n"
 
 // index lists the jobs that have ended, whichever process ran them.
 type index struct {
@@ -30,14 +28,14 @@ type index struct {
 func (x *index) write() error {
 	var written []byte
 	for {
-		table := x.render()
-		if bytes.Equal(table, written) {
+		text := x.render()
+		if bytes.Equal(text, written) {
 			return nil
 		}
-		if err := writeWhole(filepath.Join(x.dir, IndexName), table); err != nil {
+		if err := writeWhole(filepath.Join(x.dir, IndexName), text); err != nil {
 			return err
 		}
-		written = table
+		written = text
 	}
 }
 
@@ -54,27 +52,32 @@ func (x *index) refresh() error {
 }
 
 func (x *index) render() []byte {
-	table := []byte(indexHeader)
-	text := func(s string, end byte) {
-		if s != "" {
-			table = textio.AppendTSV(table, []byte(s))
-		}
-		table = append(table, end)
-	}
+	var rows [][]string
 	for _, job := range x.jobs {
-		r, ended := readRecord(x.dir, job)
-		if !ended {
-			continue
+		if r, ended := readRecord(x.dir, job); ended {
+			rows = append(rows, x.row(job, r))
 		}
-		text(job.Graph, '\t')
-		if r.Reason == "" {
-			table = fmt.Appendf(table, "%s\t%d\t%d\t%d\t%.6f\t%.3f\t%d\t", OK, r.Nodes, r.Edges, r.Communities, r.Modularity, r.Seconds, r.PeakRSS)
-			text(path.Join(job.Name, x.output), '\t')
-		} else {
-			table = fmt.Appendf(table, "%s\t\t\t\t\t%.3f\t\t\t", Failed, r.Seconds)
-		}
-		text(strings.Join(job.Options, " "), '\t')
-		text(r.Reason, '\n')
 	}
-	return table
+	t := table.Table{Rows: len(rows)}
+	for i, name := range indexColumns {
+		column := table.Strings(name, func(row int) string { return rows[row][i] })
+		column.Optional = true
+		t.Add(column)
+	}
+	var text bytes.Buffer
+	_ = t.Write(&text, table.TSV, 1) // a buffer cannot fail
+	return text.Bytes()
+}
+
+var indexColumns = []string{"graph", "status", "nodes", "edges", "communities", "modularity", "seconds", "peak_rss_bytes", "output", "options", "reason"}
+
+func (x *index) row(job Job, r record) []string {
+	seconds, options := fmt.Sprintf("%.3f", r.Seconds), strings.Join(job.Options, " ")
+	if r.Reason != "" {
+		return []string{job.Graph, string(Failed), "", "", "", "", seconds, "", "", options, r.Reason}
+	}
+	return []string{
+		job.Graph, string(OK), fmt.Sprint(r.Nodes), fmt.Sprint(r.Edges), fmt.Sprint(r.Communities), fmt.Sprintf("%.6f", r.Modularity),
+		seconds, fmt.Sprint(r.PeakRSS), path.Join(job.Name, x.output), options, "",
+	}
 }

@@ -8,12 +8,14 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/ssbig/ssbig/internal/system/comm"
+	"github.com/ssbig/ssbig/internal/testkit/simranks"
 	"github.com/ssbig/ssbig/sparsemat"
 )
 
 // onRanks runs fn on simulated ranks, and returns their errors.
 func onRanks(ranks int, fn func(*World) error) []error {
-	return Simulate(ranks, func(t Transport) error {
+	return simranks.Run(ranks, func(t comm.Transport) error {
 		return fn(NewWorld(t, func(error) { t.Abort(1) }))
 	})
 }

@@ -18,24 +18,9 @@ import (
 	"github.com/ssbig/ssbig/internal/system/comm"
 )
 
-// Transport carries data between ranks: MPI, or channels within one process.
-type Transport interface {
-	comm.Comm
-	// Swap sends out to one rank while it fills in from another. The two ends of a
-	// message give the same length, and an empty one is not sent.
-	Swap(to int, out []byte, from int, in []byte)
-	// Meet waits until every rank has called it, or at most patience if that is
-	// positive, and reports whether they all came. No other call answers it.
-	Meet(patience time.Duration) bool
-	// Abort ends every rank with an exit status. It does not return.
-	Abort(status int)
-	// Leave ends this rank's part in an orderly way.
-	Leave()
-}
-
 // World is one rank's view of all of them.
 type World struct {
-	Transport
+	comm.Transport
 	// Stranded is called with the error of a rank that the others do not come to
 	// hear of. It must not return.
 	Stranded func(error)
@@ -59,7 +44,7 @@ type Traffic struct {
 const bufferSize = 512 << 10
 
 // NewWorld returns the world of the ranks that t joins.
-func NewWorld(t Transport, stranded func(error)) *World {
+func NewWorld(t comm.Transport, stranded func(error)) *World {
 	return &World{Transport: t, Stranded: stranded, Patience: 5 * time.Second, buffer: make([]byte, bufferSize)}
 }
 

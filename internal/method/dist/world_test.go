@@ -8,6 +8,9 @@ import (
 	"fmt"
 	"testing"
 	"time"
+
+	"github.com/ssbig/ssbig/internal/system/comm"
+	"github.com/ssbig/ssbig/internal/testkit/simranks"
 )
 
 func TestAgreeSpreadsTheFirstError(t *testing.T) {
@@ -31,7 +34,7 @@ func TestAgreeSpreadsTheFirstError(t *testing.T) {
 
 func TestAStrandedRankEndsTheJob(t *testing.T) {
 	var told error
-	errs := Simulate(3, func(tr Transport) error {
+	errs := simranks.Run(3, func(tr comm.Transport) error {
 		w := NewWorld(tr, func(err error) {
 			told = err
 			tr.Abort(1)
@@ -42,7 +45,7 @@ func TestAStrandedRankEndsTheJob(t *testing.T) {
 		Total(w, 1)
 		return nil
 	})
-	if fmt.Sprint(told) != "no memory (on rank 2)" || !errors.Is(errs[0], ErrAborted) || !errors.Is(errs[1], ErrAborted) {
+	if fmt.Sprint(told) != "no memory (on rank 2)" || !errors.Is(errs[0], simranks.ErrAborted) || !errors.Is(errs[1], simranks.ErrAborted) {
 		t.Errorf("told %v, and the ranks ended with %v", told, errs)
 	}
 }

@@ -14,7 +14,7 @@ import (
 	"unsafe"
 )
 
-// Job is this process's place among the ranks. It is a dist.Transport.
+// Job is this process's place among the ranks. It is a comm.Transport.
 type Job struct {
 	rank, size int
 	// most is the largest number of bytes in one call. MPI's counts are 32-bit, so

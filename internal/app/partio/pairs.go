@@ -1,25 +1,23 @@
-package main
+package partio
 
 import (
-	"cmp"
-	"context"
-	"encoding/csv"
 	"fmt"
 	"io"
-	"os"
 	"slices"
 	"strings"
 
 	"github.com/ssbig/ssbig/internal/storage/textio"
-	"github.com/ssbig/ssbig/sparsemat/graphio"
+	"github.com/ssbig/ssbig/sparsemat"
 )
 
 // nodeIndex returns a function that finds a node by its name.
-func (q *affinityQuery) nodeIndex() func(name []byte) (int, bool) {
+func nodeIndex(g *sparsemat.Graph) func(name []byte) (int, bool) {
 	var index textio.Interner
 	var nodes []int32 // of the distinct names
-	for i := range q.g.Nodes() {
-		if q.text = q.g.Names.Append(q.text[:0], i); int(index.Add(q.text)) == len(nodes) {
+	var text []byte
+	for i := range g.Nodes() {
+		text = g.Names.Append(text[:0], i)
+		if int(index.Add(text)) == len(nodes) {
 			nodes = append(nodes, int32(i))
 		}
 	}
@@ -35,67 +33,49 @@ func (q *affinityQuery) nodeIndex() func(name []byte) (int, bool) {
 	}
 }
 
-func (q *affinityQuery) findNodes(names []string) ([]int, error) {
-	find, nodes := q.nodeIndex(), make([]int, len(names))
+// FindNodes finds nodes by name in the graph that messages call source.
+func FindNodes(g *sparsemat.Graph, source string, names []string) ([]int, error) {
+	find, nodes := nodeIndex(g), make([]int, len(names))
 	for k, name := range names {
 		var ok bool
 		if nodes[k], ok = find([]byte(name)); !ok {
-			return nil, fmt.Errorf("%s has no node %s", inputName(q.source), textio.Show(name))
+			return nil, fmt.Errorf("%s has no node %s", source, textio.Show(name))
 		}
 	}
 	return nodes, nil
 }
 
-// findPairs finds the nodes of pairs that are written as rows of CSV.
-func (q *affinityQuery) findPairs(pairs []string) ([]int, error) {
-	var names []string
-	for _, pair := range pairs {
-		rows, err := csv.NewReader(strings.NewReader(pair)).ReadAll()
-		if err != nil || len(rows) != 1 || len(rows[0]) != 2 {
-			return nil, usagef(`--pair wants two nodes such as 1,34 or '"Smith, J",Jones', not %s`, textio.Show(pair))
-		}
-		names = append(names, rows[0]...)
-	}
-	return q.findNodes(names)
+// Pairs holds nodes two by two.
+type Pairs struct {
+	Nodes   []int
+	Notices []string
 }
 
-// readPairs reads the nodes in the first two columns of a table.
-func (q *affinityQuery) readPairs(ctx context.Context, path string) ([]int, error) {
-	r := q.stdin
-	if path != "-" {
-		file, err := os.Open(path)
-		if err != nil {
-			return nil, err
-		}
-		defer file.Close()
-		r = file
-	}
-	nodes, err := abandonable(ctx, func() (*[]int, error) {
-		nodes, err := q.scanPairs(r, path)
-		return &nodes, err
-	})
+// ReadPairs reads the nodes in the first two columns of a table. Its errors are of type
+// *graphio.Error.
+func ReadPairs(r io.Reader, name string, g *sparsemat.Graph) (*Pairs, error) {
+	nodes, notices, err := scanPairs(r, name, g)
 	if err != nil {
-		line, cause := textio.Position(err)
-		return nil, cmp.Or[error](ctx.Err(), &graphio.Error{File: inputName(path), Line: line, Err: cause})
+		return nil, Options{}.fileError(name, err)
 	}
-	return *nodes, nil
+	return &Pairs{nodes, notices}, nil
 }
 
-func (q *affinityQuery) scanPairs(r io.Reader, name string) (nodes []int, err error) {
+func scanPairs(r io.Reader, name string, g *sparsemat.Graph) (nodes []int, notices []string, err error) {
 	if r, _, err = textio.Decompress(r); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	text, err := textio.NewDecoder(r, "")
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	find := q.nodeIndex()
+	find := nodeIndex(g)
 	headers := [][2]string{{"node", "other"}, {"source", "target"}, {"from", "to"}, {"node1", "node2"}}
 	t, err := textio.OpenTable(text, name, textio.Options{}, func(keys []string) bool {
 		return len(keys) > 1 && slices.Contains(headers, [2]string(keys))
 	})
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	if header := t.Header.Fields; len(header) > 1 {
 		// What looks like a header is a pair if it names two nodes.
@@ -121,7 +101,7 @@ func (q *affinityQuery) scanPairs(r io.Reader, name string) (nodes []int, err er
 	for _, notice := range slices.Concat(text.Notices(), t.Notices) {
 		// The advice that follows is about flags that apply only to the graph.
 		fact, _, _ := strings.Cut(notice, "; ")
-		q.log.notice(inputName(name) + ": " + fact)
+		notices = append(notices, name+": "+fact)
 	}
-	return nodes, err
+	return nodes, notices, err
 }

@@ -1,11 +1,11 @@
-package main
+package result
 
 import (
-	"bufio"
 	"io"
 	"strings"
 	"testing"
 
+	"github.com/ssbig/ssbig/internal/storage/table"
 	"github.com/ssbig/ssbig/pipeline"
 	"github.com/ssbig/ssbig/sparsemat"
 )
@@ -26,9 +26,9 @@ func TestEveryColumnAtOnce(t *testing.T) {
 		Options: pipeline.Options{Overlap: true, Directed: true},
 	}
 	var text strings.Builder
-	w := bufio.NewWriter(&text)
-	writeCommunities(w, csvTable, g, res, stretch{})
-	must(t, w.Flush())
+	if err := Table(g, res, 0).Write(&text, table.CSV, 1); err != nil {
+		t.Fatal(err)
+	}
 	const want = `node,community,strength,role,level_0,level_1
 a,0,0.7,out,0,0
 a,1,0.3,out,0,0
@@ -39,9 +39,10 @@ b,-1,0,in,-1,-1
 	if text.String() != want {
 		t.Errorf("got:\n%swant:\n%s", &text, want)
 	}
-	text.Reset()
-	must(t, new(app).writeGraphML(&text, g, res))
-	wantText(t, text.String(), `"community_out"`, `"strength_in"`, `"level_1_in"`, ">0:0.7 1:0.3<")
+	a := Attributes(2, res)
+	if len(a) != 10 || a[0].Name != "community_out" || a[2].Strings[0] != "0:0.7 1:0.3" || a[6].Floats[1] != 0 || a[9].Name != "level_1_in" || a[9].Ints[0] != 2 {
+		t.Errorf("the attributes are %v", a)
+	}
 }
 
 func BenchmarkWriteMillionRows(b *testing.B) {
@@ -50,10 +51,10 @@ func BenchmarkWriteMillionRows(b *testing.B) {
 	for i := range res.Community {
 		res.Community[i] = int32(i % 300)
 	}
-	for _, format := range []tableFormat{tsvTable, csvTable, jsonTable} {
+	for _, format := range table.Formats {
 		b.Run(string(format), func(b *testing.B) {
 			for b.Loop() {
-				writeCommunities(bufio.NewWriter(io.Discard), format, g, res, stretch{})
+				_ = Table(g, res, 0).Write(io.Discard, format, 0)
 			}
 		})
 	}

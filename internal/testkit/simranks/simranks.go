@@ -1,19 +1,23 @@
-package dist
+// Package simranks stands in for MPI in tests.
+package simranks
 
 import (
 	"errors"
 	"runtime"
 	"sync"
 	"time"
+
+	"github.com/ssbig/ssbig/internal/system/comm"
+	"github.com/ssbig/ssbig/internal/system/pages"
 )
 
 // ErrAborted is the outcome of a simulated rank that Abort ended.
 var ErrAborted = errors.New("the ranks were aborted")
 
-// Simulate runs fn on so many ranks, each a goroutine, and returns their errors. It
+// Run runs fn on so many ranks, each a goroutine, and returns their errors. It
 // lets the distributed code be tested without MPI. Its messages are never buffered
 // and their lengths are checked, so it is stricter than MPI.
-func Simulate(ranks int, fn func(Transport) error) []error {
+func Run(ranks int, fn func(comm.Transport) error) []error {
 	n := &network{wires: make([]wire, ranks*ranks), aborted: make(chan struct{}), meeting: make(chan struct{})}
 	for i := range n.wires {
 		n.wires[i] = wire{make(chan []byte, 1), make(chan struct{}, 1)}
@@ -75,7 +79,7 @@ func (s *simulated) Swap(to int, out []byte, from int, in []byte) {
 	if len(in) > 0 {
 		data := receive(s, inward.data)
 		if len(data) != len(in) {
-			panic("dist: the ranks are out of step")
+			panic("simranks: the ranks are out of step")
 		}
 		copy(in, data)
 		inward.taken <- struct{}{}
@@ -90,19 +94,19 @@ func (s *simulated) Max(x []float64) { s.reduce(x, func(a, b float64) float64 { 
 
 func (s *simulated) reduce(x []float64, op func(a, b float64) float64) {
 	if s.rank > 0 {
-		s.Swap(0, bytesOf(x), 0, nil)
-		s.Swap(0, nil, 0, bytesOf(x))
+		s.Swap(0, pages.Bytes(x), 0, nil)
+		s.Swap(0, nil, 0, pages.Bytes(x))
 		return
 	}
 	theirs := make([]float64, len(x))
 	for r := 1; r < s.size; r++ {
-		s.Swap(0, nil, r, bytesOf(theirs))
+		s.Swap(0, nil, r, pages.Bytes(theirs))
 		for i, v := range theirs {
 			x[i] = op(x[i], v)
 		}
 	}
 	for r := 1; r < s.size; r++ {
-		s.Swap(r, bytesOf(x), 0, nil)
+		s.Swap(r, pages.Bytes(x), 0, nil)
 	}
 }
 

@@ -1,4 +1,6 @@
-package main
+// Package npy writes matrices in version 1.0 of NumPy's array format. Write errors
+// stay in the bufio.Writer.
+package npy
 
 import (
 	"bufio"
@@ -8,9 +10,8 @@ import (
 	"slices"
 )
 
-// writeNPYHeader starts a row-major matrix in version 1.0 of NumPy's array format.
-// Write errors stay in w.
-func writeNPYHeader(w *bufio.Writer, rows, columns int) {
+// WriteHeader starts a row-major matrix of float64.
+func WriteHeader(w *bufio.Writer, rows, columns int) {
 	const (
 		magic      = "\x93NUMPY\x01\x00"
 		headerSize = 128 - len(magic) - 2 // the data starts at a multiple of 64
@@ -20,7 +21,8 @@ func writeNPYHeader(w *bufio.Writer, rows, columns int) {
 	_, _ = w.Write(fmt.Appendf(buf, "%-*s\n", headerSize-1, header))
 }
 
-func writeFloats(w *bufio.Writer, values []float64) {
+// WriteFloats writes some of the matrix's elements.
+func WriteFloats(w *bufio.Writer, values []float64) {
 	var buf []byte
 	for chunk := range slices.Chunk(values, w.Size()/4) { // large enough to pass w's buffer by
 		buf = buf[:0]
