@@ -38,6 +38,7 @@ type routines struct {
 type instructionSet struct {
 	name           string
 	single, double *routines
+	half           *halfRoutines
 	lanes          int // float32 values in a vector
 	largest        func(keys *int32, tile, anchors *float32, dim, count, mask int)
 	// peak, stream and touch only load the processor and the memory, for benchmarks.

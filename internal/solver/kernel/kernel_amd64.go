@@ -104,6 +104,36 @@ func largest32AVX512(keys *int32, tile *float32, anchors *float32, dim int, coun
 func peak32AVX512(turns int)
 
 //go:noescape
+func unpack32AVX2(dst *float32, v *uint16, scale *float32, stride int, rows int)
+
+//go:noescape
+func pack32AVX2(dst *uint16, v *float32, scale *float32, stride int, rows int)
+
+//go:noescape
+func gramHalf32AVX2(sum *[64]float64, w *float32, v *uint16, rows int)
+
+//go:noescape
+func updateHalf32AVX2(dst *float32, v *uint16, c *[64]float32, rows int)
+
+//go:noescape
+func sparseHalf32AVX2(dst *uint16, x *uint16, self *uint16, prev *uint16, values *float64, scale *float32, sums *float32, offsets *int64, columns *uint32, rows int, a float64, b float64, c float64)
+
+//go:noescape
+func sparseHalfFar32AVX2(dst *uint16, x *uint16, self *uint16, prev *uint16, values *float64, scale *float32, sums *float32, offsets *int64, columns *uint32, rows int, a float64, b float64, c float64)
+
+//go:noescape
+func sparseBroad32AVX2(dst *uint16, x *uint16, self *uint16, prev *uint16, values *float64, scale *float32, sums *float32, offsets *int64, columns *uint32, rows int, a float64, b float64, c float64)
+
+//go:noescape
+func sparseHalfWeighted32AVX2(dst *uint16, x *uint16, self *uint16, prev *uint16, values *float64, scale *float32, sums *float32, offsets *int64, columns *uint32, rows int, a float64, b float64, c float64)
+
+//go:noescape
+func sparseHalfWeightedFar32AVX2(dst *uint16, x *uint16, self *uint16, prev *uint16, values *float64, scale *float32, sums *float32, offsets *int64, columns *uint32, rows int, a float64, b float64, c float64)
+
+//go:noescape
+func sparseBroadWeighted32AVX2(dst *uint16, x *uint16, self *uint16, prev *uint16, values *float64, scale *float32, sums *float32, offsets *int64, columns *uint32, rows int, a float64, b float64, c float64)
+
+//go:noescape
 func stream(data *byte, lines int)
 
 //go:noescape

@@ -4454,6 +4454,889 @@ turn:
 	VZEROUPPER
 	RET
 
+// func unpack32AVX2(dst *float32, v *uint16, scale *float32, stride int, rows int)
+// Requires: AVX, F16C, MMX+
+TEXT ·unpack32AVX2(SB), NOSPLIT, $0-40
+	MOVQ  dst+0(FP), AX
+	MOVQ  v+8(FP), CX
+	MOVQ  scale+16(FP), DX
+	MOVQ  stride+24(FP), BX
+	MOVQ  rows+32(FP), SI
+	TESTQ DX, DX
+	JNZ   with
+
+without:
+	PREFETCHT0 2048(CX)
+	VCVTPH2PS  (CX), Y0
+	VMOVUPS    Y0, (AX)
+	ADDQ       $+32, AX
+	ADDQ       BX, CX
+	DECQ       SI
+	JG         without
+	VZEROUPPER
+	RET
+
+with:
+	PREFETCHT0   2048(CX)
+	VCVTPH2PS    (CX), Y0
+	VBROADCASTSS (DX), Y1
+	VDIVPS       Y1, Y0, Y0
+	ADDQ         $+4, DX
+	VMOVUPS      Y0, (AX)
+	ADDQ         $+32, AX
+	ADDQ         BX, CX
+	DECQ         SI
+	JG           with
+	VZEROUPPER
+	RET
+
+// func pack32AVX2(dst *uint16, v *float32, scale *float32, stride int, rows int)
+// Requires: AVX, F16C, MMX+
+TEXT ·pack32AVX2(SB), NOSPLIT, $0-40
+	MOVQ  dst+0(FP), AX
+	MOVQ  v+8(FP), CX
+	MOVQ  scale+16(FP), DX
+	MOVQ  stride+24(FP), BX
+	MOVQ  rows+32(FP), SI
+	TESTQ DX, DX
+	JNZ   with
+
+without:
+	PREFETCHT0 2048(AX)
+	VMOVUPS    (CX), Y0
+	VCVTPS2PH  $0x00, Y0, (AX)
+	ADDQ       $+32, CX
+	ADDQ       BX, AX
+	DECQ       SI
+	JG         without
+	VZEROUPPER
+	RET
+
+with:
+	PREFETCHT0   2048(AX)
+	VMOVUPS      (CX), Y0
+	VBROADCASTSS (DX), Y1
+	VMULPS       Y1, Y0, Y0
+	ADDQ         $+4, DX
+	VCVTPS2PH    $0x00, Y0, (AX)
+	ADDQ         $+32, CX
+	ADDQ         BX, AX
+	DECQ         SI
+	JG           with
+	VZEROUPPER
+	RET
+
+// func gramHalf32AVX2(sum *[64]float64, w *float32, v *uint16, rows int)
+// Requires: AVX, F16C, FMA3, MMX+
+TEXT ·gramHalf32AVX2(SB), NOSPLIT, $0-32
+	MOVQ   sum+0(FP), AX
+	MOVQ   w+8(FP), CX
+	MOVQ   v+16(FP), DX
+	MOVQ   rows+24(FP), BX
+	VXORPS Y0, Y0, Y0
+	VXORPS Y1, Y1, Y1
+	VXORPS Y2, Y2, Y2
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+
+rows:
+	PREFETCHT0   2048(DX)
+	VCVTPH2PS    (DX), Y8
+	VBROADCASTSS (CX), Y9
+	VFMADD231PS  Y9, Y8, Y0
+	VBROADCASTSS 4(CX), Y9
+	VFMADD231PS  Y9, Y8, Y1
+	VBROADCASTSS 8(CX), Y9
+	VFMADD231PS  Y9, Y8, Y2
+	VBROADCASTSS 12(CX), Y9
+	VFMADD231PS  Y9, Y8, Y3
+	VBROADCASTSS 16(CX), Y9
+	VFMADD231PS  Y9, Y8, Y4
+	VBROADCASTSS 20(CX), Y9
+	VFMADD231PS  Y9, Y8, Y5
+	VBROADCASTSS 24(CX), Y9
+	VFMADD231PS  Y9, Y8, Y6
+	VBROADCASTSS 28(CX), Y9
+	VFMADD231PS  Y9, Y8, Y7
+	ADDQ         $+32, CX
+	ADDQ         $+16, DX
+	DECQ         BX
+	JG           rows
+	VEXTRACTF128 $0x01, Y0, X8
+	VCVTPS2PD    X0, Y0
+	VCVTPS2PD    X8, Y8
+	VADDPD       (AX), Y0, Y0
+	VMOVUPD      Y0, (AX)
+	VADDPD       32(AX), Y8, Y8
+	VMOVUPD      Y8, 32(AX)
+	VEXTRACTF128 $0x01, Y1, X0
+	VCVTPS2PD    X1, Y1
+	VCVTPS2PD    X0, Y0
+	VADDPD       64(AX), Y1, Y1
+	VMOVUPD      Y1, 64(AX)
+	VADDPD       96(AX), Y0, Y0
+	VMOVUPD      Y0, 96(AX)
+	VEXTRACTF128 $0x01, Y2, X0
+	VCVTPS2PD    X2, Y1
+	VCVTPS2PD    X0, Y0
+	VADDPD       128(AX), Y1, Y1
+	VMOVUPD      Y1, 128(AX)
+	VADDPD       160(AX), Y0, Y0
+	VMOVUPD      Y0, 160(AX)
+	VEXTRACTF128 $0x01, Y3, X0
+	VCVTPS2PD    X3, Y1
+	VCVTPS2PD    X0, Y0
+	VADDPD       192(AX), Y1, Y1
+	VMOVUPD      Y1, 192(AX)
+	VADDPD       224(AX), Y0, Y0
+	VMOVUPD      Y0, 224(AX)
+	VEXTRACTF128 $0x01, Y4, X0
+	VCVTPS2PD    X4, Y1
+	VCVTPS2PD    X0, Y0
+	VADDPD       256(AX), Y1, Y1
+	VMOVUPD      Y1, 256(AX)
+	VADDPD       288(AX), Y0, Y0
+	VMOVUPD      Y0, 288(AX)
+	VEXTRACTF128 $0x01, Y5, X0
+	VCVTPS2PD    X5, Y1
+	VCVTPS2PD    X0, Y0
+	VADDPD       320(AX), Y1, Y1
+	VMOVUPD      Y1, 320(AX)
+	VADDPD       352(AX), Y0, Y0
+	VMOVUPD      Y0, 352(AX)
+	VEXTRACTF128 $0x01, Y6, X0
+	VCVTPS2PD    X6, Y1
+	VCVTPS2PD    X0, Y0
+	VADDPD       384(AX), Y1, Y1
+	VMOVUPD      Y1, 384(AX)
+	VADDPD       416(AX), Y0, Y0
+	VMOVUPD      Y0, 416(AX)
+	VEXTRACTF128 $0x01, Y7, X0
+	VCVTPS2PD    X7, Y1
+	VCVTPS2PD    X0, Y0
+	VADDPD       448(AX), Y1, Y1
+	VMOVUPD      Y1, 448(AX)
+	VADDPD       480(AX), Y0, Y0
+	VMOVUPD      Y0, 480(AX)
+	VZEROUPPER
+	RET
+
+// func updateHalf32AVX2(dst *float32, v *uint16, c *[64]float32, rows int)
+// Requires: AVX, F16C, FMA3, MMX+
+TEXT ·updateHalf32AVX2(SB), NOSPLIT, $0-32
+	MOVQ        dst+0(FP), AX
+	MOVQ        v+8(FP), CX
+	MOVQ        c+16(FP), DX
+	MOVQ        rows+24(FP), BX
+	VMOVUPS     (DX), X0
+	VINSERTF128 $0x01, 144(DX), Y0, Y0
+	VMOVUPS     16(DX), X1
+	VINSERTF128 $0x01, 128(DX), Y1, Y1
+	VMOVUPS     32(DX), X2
+	VINSERTF128 $0x01, 176(DX), Y2, Y2
+	VMOVUPS     48(DX), X3
+	VINSERTF128 $0x01, 160(DX), Y3, Y3
+	VMOVUPS     64(DX), X4
+	VINSERTF128 $0x01, 208(DX), Y4, Y4
+	VMOVUPS     80(DX), X5
+	VINSERTF128 $0x01, 192(DX), Y5, Y5
+	VMOVUPS     96(DX), X6
+	VINSERTF128 $0x01, 240(DX), Y6, Y6
+	VMOVUPS     112(DX), X7
+	VINSERTF128 $0x01, 224(DX), Y7, Y7
+
+rows:
+	PREFETCHT0  2048(CX)
+	VCVTPH2PS   (CX), Y8
+	VMOVUPS     (AX), Y9
+	VPERMILPS   $0x00, Y8, Y10
+	VFMADD231PS Y0, Y10, Y9
+	VMULPS      Y1, Y10, Y10
+	VPERMILPS   $0x55, Y8, Y11
+	VFMADD231PS Y2, Y11, Y9
+	VFMADD231PS Y3, Y11, Y10
+	VPERMILPS   $0xaa, Y8, Y11
+	VFMADD231PS Y4, Y11, Y9
+	VFMADD231PS Y5, Y11, Y10
+	VPERMILPS   $0xff, Y8, Y8
+	VFMADD231PS Y6, Y8, Y9
+	VFMADD231PS Y7, Y8, Y10
+	VPERM2F128  $0x01, Y10, Y10, Y10
+	VADDPS      Y10, Y9, Y9
+	VMOVUPS     Y9, (AX)
+	ADDQ        $+32, AX
+	ADDQ        $+16, CX
+	DECQ        BX
+	JG          rows
+	VZEROUPPER
+	RET
+
+// func sparseHalf32AVX2(dst *uint16, x *uint16, self *uint16, prev *uint16, values *float64, scale *float32, sums *float32, offsets *int64, columns *uint32, rows int, a float64, b float64, c float64)
+// Requires: AVX, AVX2, CMOV, F16C, FMA3
+TEXT ·sparseHalf32AVX2(SB), NOSPLIT, $0-104
+	MOVQ         sums+48(FP), AX
+	VMOVSD       a+80(FP), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	VMOVSD       b+88(FP), X1
+	VCVTSD2SS    X1, X1, X1
+	VBROADCASTSS X1, Y1
+	VMOVSD       c+96(FP), X2
+	VCVTSD2SS    X2, X2, X2
+	VBROADCASTSS X2, Y2
+	MOVQ         offsets+56(FP), DX
+	MOVQ         rows+72(FP), BX
+	VXORPS       Y3, Y3, Y3
+	VMOVUPS      Y3, (AX)
+	MOVQ         (DX), CX
+	XORQ         SI, SI
+
+window:
+	MOVQ    (DX)(BX*8), DI
+	SUBQ    CX, DI
+	ADDQ    $+4, DI
+	ANDQ    $-4, DI
+	MOVQ    $+256, R8
+	CMPQ    DI, R8
+	CMOVQGT R8, DI
+	MOVQ    x+8(FP), R8
+	MOVQ    columns+64(FP), R9
+	LEAQ    (R9)(CX*4), R9
+	LEAQ    (R9)(DI*4), R10
+	MOVQ    AX, DI
+	VXORPS  Y4, Y4, Y4
+
+turn:
+	MOVL      (R9), R11
+	ADDQ      R11, R11
+	VCVTPH2PS (R8)(R11*8), Y5
+	VADDPS    Y5, Y4, Y6
+	VMOVUPS   Y6, 32(DI)
+	MOVL      4(R9), R11
+	ADDQ      R11, R11
+	VCVTPH2PS (R8)(R11*8), Y6
+	VADDPS    Y5, Y6, Y6
+	VADDPS    Y6, Y4, Y5
+	VMOVUPS   Y5, 64(DI)
+	MOVL      8(R9), R11
+	ADDQ      R11, R11
+	VCVTPH2PS (R8)(R11*8), Y5
+	VADDPS    Y6, Y5, Y5
+	VADDPS    Y5, Y4, Y6
+	VMOVUPS   Y6, 96(DI)
+	MOVL      12(R9), R11
+	ADDQ      R11, R11
+	VCVTPH2PS (R8)(R11*8), Y6
+	VADDPS    Y5, Y6, Y6
+	VADDPS    Y6, Y4, Y4
+	VMOVUPS   Y4, 128(DI)
+	ADDQ      $+128, DI
+	ADDQ      $+16, R9
+	CMPQ      R9, R10
+	JB        turn
+	MOVQ      dst+0(FP), DI
+	MOVQ      self+16(FP), R8
+	MOVQ      prev+24(FP), R9
+	MOVQ      scale+40(FP), R10
+
+row:
+	MOVQ         8(DX)(SI*8), R11
+	SUBQ         CX, R11
+	CMPQ         R11, $+256
+	JG           next
+	SHLQ         $0x05, R11
+	VMOVUPS      (AX)(R11*1), Y5
+	VSUBPS       Y3, Y5, Y6
+	VMOVAPS      Y5, Y3
+	IMUL3Q       $0x00000010, SI, R11
+	VMOVAPS      Y0, Y5
+	TESTQ        R10, R10
+	JZ           scaled
+	VBROADCASTSS (R10)(SI*4), Y7
+	VMULPS       Y7, Y5, Y5
+	VMULPS       Y7, Y5, Y5
+
+scaled:
+	VMULPS      Y5, Y6, Y6
+	TESTQ       R8, R8
+	JZ          store
+	VCVTPH2PS   (R8)(R11*1), Y5
+	VFMADD231PS Y5, Y1, Y6
+	VCVTPH2PS   (R9)(R11*1), Y5
+	VFMADD231PS Y5, Y2, Y6
+
+store:
+	VCVTPS2PH $0x00, Y6, (DI)(R11*1)
+	INCQ      SI
+	CMPQ      SI, BX
+	JL        row
+	VZEROUPPER
+	RET
+
+next:
+	VSUBPS Y4, Y3, Y3
+	ADDQ   $+256, CX
+	JMP    window
+
+// func sparseHalfFar32AVX2(dst *uint16, x *uint16, self *uint16, prev *uint16, values *float64, scale *float32, sums *float32, offsets *int64, columns *uint32, rows int, a float64, b float64, c float64)
+// Requires: AVX, AVX2, CMOV, F16C, FMA3, MMX+
+TEXT ·sparseHalfFar32AVX2(SB), NOSPLIT, $0-104
+	MOVQ         sums+48(FP), AX
+	VMOVSD       a+80(FP), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	VMOVSD       b+88(FP), X1
+	VCVTSD2SS    X1, X1, X1
+	VBROADCASTSS X1, Y1
+	VMOVSD       c+96(FP), X2
+	VCVTSD2SS    X2, X2, X2
+	VBROADCASTSS X2, Y2
+	MOVQ         offsets+56(FP), DX
+	MOVQ         rows+72(FP), BX
+	VXORPS       Y3, Y3, Y3
+	VMOVUPS      Y3, (AX)
+	MOVQ         (DX), CX
+	XORQ         SI, SI
+
+window:
+	MOVQ    (DX)(BX*8), DI
+	SUBQ    CX, DI
+	ADDQ    $+4, DI
+	ANDQ    $-4, DI
+	MOVQ    $+256, R8
+	CMPQ    DI, R8
+	CMOVQGT R8, DI
+	MOVQ    x+8(FP), R8
+	MOVQ    columns+64(FP), R9
+	LEAQ    (R9)(CX*4), R9
+	LEAQ    (R9)(DI*4), R10
+	MOVQ    AX, DI
+	VXORPS  Y4, Y4, Y4
+
+turn:
+	MOVL       256(R9), R11
+	ADDQ       R11, R11
+	PREFETCHT0 (R8)(R11*8)
+	MOVL       (R9), R11
+	ADDQ       R11, R11
+	VCVTPH2PS  (R8)(R11*8), Y5
+	VADDPS     Y5, Y4, Y6
+	VMOVUPS    Y6, 32(DI)
+	MOVL       260(R9), R11
+	ADDQ       R11, R11
+	PREFETCHT0 (R8)(R11*8)
+	MOVL       4(R9), R11
+	ADDQ       R11, R11
+	VCVTPH2PS  (R8)(R11*8), Y6
+	VADDPS     Y5, Y6, Y6
+	VADDPS     Y6, Y4, Y5
+	VMOVUPS    Y5, 64(DI)
+	MOVL       264(R9), R11
+	ADDQ       R11, R11
+	PREFETCHT0 (R8)(R11*8)
+	MOVL       8(R9), R11
+	ADDQ       R11, R11
+	VCVTPH2PS  (R8)(R11*8), Y5
+	VADDPS     Y6, Y5, Y5
+	VADDPS     Y5, Y4, Y6
+	VMOVUPS    Y6, 96(DI)
+	MOVL       268(R9), R11
+	ADDQ       R11, R11
+	PREFETCHT0 (R8)(R11*8)
+	MOVL       12(R9), R11
+	ADDQ       R11, R11
+	VCVTPH2PS  (R8)(R11*8), Y6
+	VADDPS     Y5, Y6, Y6
+	VADDPS     Y6, Y4, Y4
+	VMOVUPS    Y4, 128(DI)
+	ADDQ       $+128, DI
+	ADDQ       $+16, R9
+	CMPQ       R9, R10
+	JB         turn
+	MOVQ       dst+0(FP), DI
+	MOVQ       self+16(FP), R8
+	MOVQ       prev+24(FP), R9
+	MOVQ       scale+40(FP), R10
+
+row:
+	MOVQ         8(DX)(SI*8), R11
+	SUBQ         CX, R11
+	CMPQ         R11, $+256
+	JG           next
+	SHLQ         $0x05, R11
+	VMOVUPS      (AX)(R11*1), Y5
+	VSUBPS       Y3, Y5, Y6
+	VMOVAPS      Y5, Y3
+	IMUL3Q       $0x00000010, SI, R11
+	VMOVAPS      Y0, Y5
+	TESTQ        R10, R10
+	JZ           scaled
+	VBROADCASTSS (R10)(SI*4), Y7
+	VMULPS       Y7, Y5, Y5
+	VMULPS       Y7, Y5, Y5
+
+scaled:
+	VMULPS      Y5, Y6, Y6
+	TESTQ       R8, R8
+	JZ          store
+	VCVTPH2PS   (R8)(R11*1), Y5
+	VFMADD231PS Y5, Y1, Y6
+	VCVTPH2PS   (R9)(R11*1), Y5
+	VFMADD231PS Y5, Y2, Y6
+
+store:
+	VCVTPS2PH $0x00, Y6, (DI)(R11*1)
+	INCQ      SI
+	CMPQ      SI, BX
+	JL        row
+	VZEROUPPER
+	RET
+
+next:
+	VSUBPS Y4, Y3, Y3
+	ADDQ   $+256, CX
+	JMP    window
+
+// func sparseBroad32AVX2(dst *uint16, x *uint16, self *uint16, prev *uint16, values *float64, scale *float32, sums *float32, offsets *int64, columns *uint32, rows int, a float64, b float64, c float64)
+// Requires: AVX, AVX2, F16C, FMA3, MMX+
+TEXT ·sparseBroad32AVX2(SB), NOSPLIT, $0-104
+	VMOVSD       a+80(FP), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	VMOVSD       b+88(FP), X1
+	VCVTSD2SS    X1, X1, X1
+	VBROADCASTSS X1, Y1
+	VMOVSD       c+96(FP), X2
+	VCVTSD2SS    X2, X2, X2
+	VBROADCASTSS X2, Y2
+	MOVQ         x+8(FP), AX
+	MOVQ         offsets+56(FP), CX
+	MOVQ         columns+64(FP), DX
+	MOVQ         dst+0(FP), BX
+	MOVQ         self+16(FP), SI
+	MOVQ         prev+24(FP), DI
+	MOVQ         scale+40(FP), R8
+	MOVQ         (CX), R9
+	XORQ         R10, R10
+
+row:
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	MOVQ   8(CX)(R10*8), R11
+	CMPQ   R9, R11
+	JGE    summed
+
+entry:
+	MOVL       256(DX)(R9*4), R12
+	SHLQ       $0x06, R12
+	PREFETCHT0 (AX)(R12*1)
+	MOVL       (DX)(R9*4), R12
+	SHLQ       $0x06, R12
+	VCVTPH2PS  (AX)(R12*1), Y7
+	VADDPS     Y7, Y3, Y3
+	VCVTPH2PS  16(AX)(R12*1), Y7
+	VADDPS     Y7, Y4, Y4
+	VCVTPH2PS  32(AX)(R12*1), Y7
+	VADDPS     Y7, Y5, Y5
+	VCVTPH2PS  48(AX)(R12*1), Y7
+	VADDPS     Y7, Y6, Y6
+	INCQ       R9
+	CMPQ       R9, R11
+	JL         entry
+
+summed:
+	IMUL3Q       $0x00000040, R10, R11
+	VMOVAPS      Y0, Y7
+	TESTQ        R8, R8
+	JZ           scaled
+	VBROADCASTSS (R8)(R10*4), Y8
+	VMULPS       Y8, Y7, Y7
+	VMULPS       Y8, Y7, Y7
+
+scaled:
+	VMULPS      Y7, Y3, Y3
+	VMULPS      Y7, Y4, Y4
+	VMULPS      Y7, Y5, Y5
+	VMULPS      Y7, Y6, Y6
+	TESTQ       SI, SI
+	JZ          store
+	VCVTPH2PS   (SI)(R11*1), Y7
+	VFMADD231PS Y7, Y1, Y3
+	VCVTPH2PS   (DI)(R11*1), Y7
+	VFMADD231PS Y7, Y2, Y3
+	VCVTPH2PS   16(SI)(R11*1), Y7
+	VFMADD231PS Y7, Y1, Y4
+	VCVTPH2PS   16(DI)(R11*1), Y7
+	VFMADD231PS Y7, Y2, Y4
+	VCVTPH2PS   32(SI)(R11*1), Y7
+	VFMADD231PS Y7, Y1, Y5
+	VCVTPH2PS   32(DI)(R11*1), Y7
+	VFMADD231PS Y7, Y2, Y5
+	VCVTPH2PS   48(SI)(R11*1), Y7
+	VFMADD231PS Y7, Y1, Y6
+	VCVTPH2PS   48(DI)(R11*1), Y7
+	VFMADD231PS Y7, Y2, Y6
+
+store:
+	VCVTPS2PH $0x00, Y3, (BX)(R11*1)
+	VCVTPS2PH $0x00, Y4, 16(BX)(R11*1)
+	VCVTPS2PH $0x00, Y5, 32(BX)(R11*1)
+	VCVTPS2PH $0x00, Y6, 48(BX)(R11*1)
+	INCQ      R10
+	MOVQ      rows+72(FP), R11
+	CMPQ      R10, R11
+	JL        row
+	VZEROUPPER
+	RET
+
+// func sparseHalfWeighted32AVX2(dst *uint16, x *uint16, self *uint16, prev *uint16, values *float64, scale *float32, sums *float32, offsets *int64, columns *uint32, rows int, a float64, b float64, c float64)
+// Requires: AVX, AVX2, CMOV, F16C, FMA3
+TEXT ·sparseHalfWeighted32AVX2(SB), NOSPLIT, $0-104
+	MOVQ         sums+48(FP), AX
+	VMOVSD       a+80(FP), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	VMOVSD       b+88(FP), X1
+	VCVTSD2SS    X1, X1, X1
+	VBROADCASTSS X1, Y1
+	VMOVSD       c+96(FP), X2
+	VCVTSD2SS    X2, X2, X2
+	VBROADCASTSS X2, Y2
+	MOVQ         offsets+56(FP), DX
+	MOVQ         rows+72(FP), BX
+	VXORPS       Y3, Y3, Y3
+	VMOVUPS      Y3, (AX)
+	MOVQ         (DX), CX
+	XORQ         SI, SI
+
+window:
+	MOVQ    (DX)(BX*8), DI
+	SUBQ    CX, DI
+	ADDQ    $+4, DI
+	ANDQ    $-4, DI
+	MOVQ    $+256, R8
+	CMPQ    DI, R8
+	CMOVQGT R8, DI
+	MOVQ    x+8(FP), R8
+	MOVQ    columns+64(FP), R9
+	LEAQ    (R9)(CX*4), R9
+	LEAQ    (R9)(DI*4), R10
+	MOVQ    AX, DI
+	MOVQ    values+32(FP), R11
+	LEAQ    (R11)(CX*8), R11
+	VXORPS  Y4, Y4, Y4
+
+turn:
+	VCVTPD2PSY  (R11), X5
+	VINSERTF128 $0x01, X5, Y5, Y5
+	ADDQ        $+32, R11
+	MOVL        (R9), R12
+	ADDQ        R12, R12
+	VCVTPH2PS   (R8)(R12*8), Y6
+	VPERMILPS   $0x00, Y5, Y7
+	VMULPS      Y7, Y6, Y6
+	VADDPS      Y6, Y4, Y7
+	VMOVUPS     Y7, 32(DI)
+	MOVL        4(R9), R12
+	ADDQ        R12, R12
+	VCVTPH2PS   (R8)(R12*8), Y7
+	VPERMILPS   $0x55, Y5, Y8
+	VFMADD213PS Y6, Y8, Y7
+	VADDPS      Y7, Y4, Y6
+	VMOVUPS     Y6, 64(DI)
+	MOVL        8(R9), R12
+	ADDQ        R12, R12
+	VCVTPH2PS   (R8)(R12*8), Y6
+	VPERMILPS   $0xaa, Y5, Y8
+	VFMADD213PS Y7, Y8, Y6
+	VADDPS      Y6, Y4, Y7
+	VMOVUPS     Y7, 96(DI)
+	MOVL        12(R9), R12
+	ADDQ        R12, R12
+	VCVTPH2PS   (R8)(R12*8), Y7
+	VPERMILPS   $0xff, Y5, Y8
+	VFMADD213PS Y6, Y8, Y7
+	VADDPS      Y7, Y4, Y4
+	VMOVUPS     Y4, 128(DI)
+	ADDQ        $+128, DI
+	ADDQ        $+16, R9
+	CMPQ        R9, R10
+	JB          turn
+	MOVQ        dst+0(FP), DI
+	MOVQ        self+16(FP), R8
+	MOVQ        prev+24(FP), R9
+	MOVQ        scale+40(FP), R10
+
+row:
+	MOVQ         8(DX)(SI*8), R11
+	SUBQ         CX, R11
+	CMPQ         R11, $+256
+	JG           next
+	SHLQ         $0x05, R11
+	VMOVUPS      (AX)(R11*1), Y6
+	VSUBPS       Y3, Y6, Y7
+	VMOVAPS      Y6, Y3
+	IMUL3Q       $0x00000010, SI, R11
+	VMOVAPS      Y0, Y6
+	TESTQ        R10, R10
+	JZ           scaled
+	VBROADCASTSS (R10)(SI*4), Y8
+	VMULPS       Y8, Y6, Y6
+	VMULPS       Y8, Y6, Y6
+
+scaled:
+	VMULPS      Y6, Y7, Y7
+	TESTQ       R8, R8
+	JZ          store
+	VCVTPH2PS   (R8)(R11*1), Y6
+	VFMADD231PS Y6, Y1, Y7
+	VCVTPH2PS   (R9)(R11*1), Y6
+	VFMADD231PS Y6, Y2, Y7
+
+store:
+	VCVTPS2PH $0x00, Y7, (DI)(R11*1)
+	INCQ      SI
+	CMPQ      SI, BX
+	JL        row
+	VZEROUPPER
+	RET
+
+next:
+	VSUBPS Y4, Y3, Y3
+	ADDQ   $+256, CX
+	JMP    window
+
+// func sparseHalfWeightedFar32AVX2(dst *uint16, x *uint16, self *uint16, prev *uint16, values *float64, scale *float32, sums *float32, offsets *int64, columns *uint32, rows int, a float64, b float64, c float64)
+// Requires: AVX, AVX2, CMOV, F16C, FMA3, MMX+
+TEXT ·sparseHalfWeightedFar32AVX2(SB), NOSPLIT, $0-104
+	MOVQ         sums+48(FP), AX
+	VMOVSD       a+80(FP), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	VMOVSD       b+88(FP), X1
+	VCVTSD2SS    X1, X1, X1
+	VBROADCASTSS X1, Y1
+	VMOVSD       c+96(FP), X2
+	VCVTSD2SS    X2, X2, X2
+	VBROADCASTSS X2, Y2
+	MOVQ         offsets+56(FP), DX
+	MOVQ         rows+72(FP), BX
+	VXORPS       Y3, Y3, Y3
+	VMOVUPS      Y3, (AX)
+	MOVQ         (DX), CX
+	XORQ         SI, SI
+
+window:
+	MOVQ    (DX)(BX*8), DI
+	SUBQ    CX, DI
+	ADDQ    $+4, DI
+	ANDQ    $-4, DI
+	MOVQ    $+256, R8
+	CMPQ    DI, R8
+	CMOVQGT R8, DI
+	MOVQ    x+8(FP), R8
+	MOVQ    columns+64(FP), R9
+	LEAQ    (R9)(CX*4), R9
+	LEAQ    (R9)(DI*4), R10
+	MOVQ    AX, DI
+	MOVQ    values+32(FP), R11
+	LEAQ    (R11)(CX*8), R11
+	VXORPS  Y4, Y4, Y4
+
+turn:
+	VCVTPD2PSY  (R11), X5
+	VINSERTF128 $0x01, X5, Y5, Y5
+	ADDQ        $+32, R11
+	MOVL        256(R9), R12
+	ADDQ        R12, R12
+	PREFETCHT0  (R8)(R12*8)
+	MOVL        (R9), R12
+	ADDQ        R12, R12
+	VCVTPH2PS   (R8)(R12*8), Y6
+	VPERMILPS   $0x00, Y5, Y7
+	VMULPS      Y7, Y6, Y6
+	VADDPS      Y6, Y4, Y7
+	VMOVUPS     Y7, 32(DI)
+	MOVL        260(R9), R12
+	ADDQ        R12, R12
+	PREFETCHT0  (R8)(R12*8)
+	MOVL        4(R9), R12
+	ADDQ        R12, R12
+	VCVTPH2PS   (R8)(R12*8), Y7
+	VPERMILPS   $0x55, Y5, Y8
+	VFMADD213PS Y6, Y8, Y7
+	VADDPS      Y7, Y4, Y6
+	VMOVUPS     Y6, 64(DI)
+	MOVL        264(R9), R12
+	ADDQ        R12, R12
+	PREFETCHT0  (R8)(R12*8)
+	MOVL        8(R9), R12
+	ADDQ        R12, R12
+	VCVTPH2PS   (R8)(R12*8), Y6
+	VPERMILPS   $0xaa, Y5, Y8
+	VFMADD213PS Y7, Y8, Y6
+	VADDPS      Y6, Y4, Y7
+	VMOVUPS     Y7, 96(DI)
+	MOVL        268(R9), R12
+	ADDQ        R12, R12
+	PREFETCHT0  (R8)(R12*8)
+	MOVL        12(R9), R12
+	ADDQ        R12, R12
+	VCVTPH2PS   (R8)(R12*8), Y7
+	VPERMILPS   $0xff, Y5, Y8
+	VFMADD213PS Y6, Y8, Y7
+	VADDPS      Y7, Y4, Y4
+	VMOVUPS     Y4, 128(DI)
+	ADDQ        $+128, DI
+	ADDQ        $+16, R9
+	CMPQ        R9, R10
+	JB          turn
+	MOVQ        dst+0(FP), DI
+	MOVQ        self+16(FP), R8
+	MOVQ        prev+24(FP), R9
+	MOVQ        scale+40(FP), R10
+
+row:
+	MOVQ         8(DX)(SI*8), R11
+	SUBQ         CX, R11
+	CMPQ         R11, $+256
+	JG           next
+	SHLQ         $0x05, R11
+	VMOVUPS      (AX)(R11*1), Y6
+	VSUBPS       Y3, Y6, Y7
+	VMOVAPS      Y6, Y3
+	IMUL3Q       $0x00000010, SI, R11
+	VMOVAPS      Y0, Y6
+	TESTQ        R10, R10
+	JZ           scaled
+	VBROADCASTSS (R10)(SI*4), Y8
+	VMULPS       Y8, Y6, Y6
+	VMULPS       Y8, Y6, Y6
+
+scaled:
+	VMULPS      Y6, Y7, Y7
+	TESTQ       R8, R8
+	JZ          store
+	VCVTPH2PS   (R8)(R11*1), Y6
+	VFMADD231PS Y6, Y1, Y7
+	VCVTPH2PS   (R9)(R11*1), Y6
+	VFMADD231PS Y6, Y2, Y7
+
+store:
+	VCVTPS2PH $0x00, Y7, (DI)(R11*1)
+	INCQ      SI
+	CMPQ      SI, BX
+	JL        row
+	VZEROUPPER
+	RET
+
+next:
+	VSUBPS Y4, Y3, Y3
+	ADDQ   $+256, CX
+	JMP    window
+
+// func sparseBroadWeighted32AVX2(dst *uint16, x *uint16, self *uint16, prev *uint16, values *float64, scale *float32, sums *float32, offsets *int64, columns *uint32, rows int, a float64, b float64, c float64)
+// Requires: AVX, AVX2, F16C, FMA3, MMX+
+TEXT ·sparseBroadWeighted32AVX2(SB), NOSPLIT, $0-104
+	VMOVSD       a+80(FP), X0
+	VCVTSD2SS    X0, X0, X0
+	VBROADCASTSS X0, Y0
+	VMOVSD       b+88(FP), X1
+	VCVTSD2SS    X1, X1, X1
+	VBROADCASTSS X1, Y1
+	VMOVSD       c+96(FP), X2
+	VCVTSD2SS    X2, X2, X2
+	VBROADCASTSS X2, Y2
+	MOVQ         x+8(FP), AX
+	MOVQ         offsets+56(FP), CX
+	MOVQ         columns+64(FP), DX
+	MOVQ         dst+0(FP), BX
+	MOVQ         self+16(FP), SI
+	MOVQ         prev+24(FP), DI
+	MOVQ         scale+40(FP), R8
+	MOVQ         values+32(FP), R9
+	MOVQ         (CX), R10
+	XORQ         R11, R11
+
+row:
+	VXORPS Y3, Y3, Y3
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	MOVQ   8(CX)(R11*8), R12
+	CMPQ   R10, R12
+	JGE    summed
+
+entry:
+	MOVL         256(DX)(R10*4), R13
+	SHLQ         $0x06, R13
+	PREFETCHT0   (AX)(R13*1)
+	MOVL         (DX)(R10*4), R13
+	SHLQ         $0x06, R13
+	VCVTSD2SS    (R9)(R10*8), X0, X7
+	VBROADCASTSS X7, Y7
+	VCVTPH2PS    (AX)(R13*1), Y8
+	VFMADD231PS  Y8, Y7, Y3
+	VCVTPH2PS    16(AX)(R13*1), Y8
+	VFMADD231PS  Y8, Y7, Y4
+	VCVTPH2PS    32(AX)(R13*1), Y8
+	VFMADD231PS  Y8, Y7, Y5
+	VCVTPH2PS    48(AX)(R13*1), Y8
+	VFMADD231PS  Y8, Y7, Y6
+	INCQ         R10
+	CMPQ         R10, R12
+	JL           entry
+
+summed:
+	IMUL3Q       $0x00000040, R11, R12
+	VMOVAPS      Y0, Y7
+	TESTQ        R8, R8
+	JZ           scaled
+	VBROADCASTSS (R8)(R11*4), Y8
+	VMULPS       Y8, Y7, Y7
+	VMULPS       Y8, Y7, Y7
+
+scaled:
+	VMULPS      Y7, Y3, Y3
+	VMULPS      Y7, Y4, Y4
+	VMULPS      Y7, Y5, Y5
+	VMULPS      Y7, Y6, Y6
+	TESTQ       SI, SI
+	JZ          store
+	VCVTPH2PS   (SI)(R12*1), Y7
+	VFMADD231PS Y7, Y1, Y3
+	VCVTPH2PS   (DI)(R12*1), Y7
+	VFMADD231PS Y7, Y2, Y3
+	VCVTPH2PS   16(SI)(R12*1), Y7
+	VFMADD231PS Y7, Y1, Y4
+	VCVTPH2PS   16(DI)(R12*1), Y7
+	VFMADD231PS Y7, Y2, Y4
+	VCVTPH2PS   32(SI)(R12*1), Y7
+	VFMADD231PS Y7, Y1, Y5
+	VCVTPH2PS   32(DI)(R12*1), Y7
+	VFMADD231PS Y7, Y2, Y5
+	VCVTPH2PS   48(SI)(R12*1), Y7
+	VFMADD231PS Y7, Y1, Y6
+	VCVTPH2PS   48(DI)(R12*1), Y7
+	VFMADD231PS Y7, Y2, Y6
+
+store:
+	VCVTPS2PH $0x00, Y3, (BX)(R12*1)
+	VCVTPS2PH $0x00, Y4, 16(BX)(R12*1)
+	VCVTPS2PH $0x00, Y5, 32(BX)(R12*1)
+	VCVTPS2PH $0x00, Y6, 48(BX)(R12*1)
+	INCQ      R11
+	MOVQ      rows+72(FP), R12
+	CMPQ      R11, R12
+	JL        row
+	VZEROUPPER
+	RET
+
 // func stream(data *byte, lines int)
 // Requires: AVX, MMX+
 TEXT ·stream(SB), NOSPLIT, $0-16

@@ -12,6 +12,12 @@ func assembly() []instructionSet {
 	}
 	avx2 := instructionSet{
 		name: "avx2", lanes: 8, largest: largest32AVX2, peak: peak32AVX2, stream: stream, touch: touch,
+		// Every processor with AVX2 converts 16-bit floats too.
+		half: &halfRoutines{
+			unpack32AVX2, pack32AVX2, gramHalf32AVX2, updateHalf32AVX2,
+			sparseHalf32AVX2, sparseHalfWeighted32AVX2, sparseHalfFar32AVX2, sparseHalfWeightedFar32AVX2,
+			sparseBroad32AVX2, sparseBroadWeighted32AVX2,
+		},
 		single: &routines{
 			gram32AVX2, update32AVX2, scaleRows32AVX2,
 			sparse32AVX2, sparseWeighted32AVX2, sparseFar32AVX2, sparseWeightedFar32AVX2,
@@ -32,7 +38,7 @@ func assembly() []instructionSet {
 	single.gram, single.update = gram32AVX512, update32AVX512
 	return []instructionSet{{
 		name: "avx512", lanes: 16, largest: largest32AVX512, peak: peak32AVX512, stream: stream, touch: touch,
-		single: &single,
+		single: &single, half: avx2.half,
 		double: &routines{
 			gram64AVX512, update64AVX512, scaleRows64AVX512,
 			sparse64AVX512, sparseWeighted64AVX512, sparseFar64AVX512, sparseWeightedFar64AVX512,

@@ -7,7 +7,7 @@ import "unsafe"
 
 // Number is an element that holds no pointer.
 type Number interface {
-	int32 | uint32 | int64 | float32 | float64
+	uint16 | int32 | uint32 | int64 | float32 | float64
 }
 
 const (

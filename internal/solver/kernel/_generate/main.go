@@ -29,6 +29,15 @@ func main() {
 		largest(target{wide: wide, size: 4})
 		peak(target{wide: wide, size: 4})
 	}
+	unpack()
+	pack()
+	gramHalf()
+	updateHalf()
+	for _, weighted := range []bool{false, true} {
+		sparseHalf(weighted, false)
+		sparseHalf(weighted, true)
+		sparseBroad(weighted)
+	}
 	stream()
 	touch()
 	build.Generate()

@@ -137,17 +137,20 @@ func (g *gatherer) sum(stop, live reg.Register) []reg.VecVirtual {
 	return total
 }
 
-// sparse emits dst = a·diag(scale)·M·x + b·self + c·prev. scale may be nil, and
-// self and prev may both be.
-func sparse(t target, weighted, prefetch bool) {
-	name := "sparse"
+func sparseName(name string, weighted, prefetch bool) string {
 	if weighted {
 		name += "Weighted"
 	}
 	if prefetch {
 		name += "Far"
 	}
-	t.begin(name, "func(dst, x, self, prev, values, scale *byte, offsets *int64, columns *uint32, rows int, a, b, c float64)")
+	return name
+}
+
+// sparse emits dst = a·diag(scale)·M·x + b·self + c·prev. scale may be nil, and
+// self and prev may both be.
+func sparse(t target, weighted, prefetch bool) {
+	t.begin(sparseName("sparse", weighted, prefetch), "func(dst, x, self, prev, values, scale *byte, offsets *int64, columns *uint32, rows int, a, b, c float64)")
 	g := &gatherer{t: t, weighted: weighted, prefetch: prefetch, x: param("x"), columns: param("columns"), k: build.GP64()}
 	if weighted {
 		g.values = param("values")
