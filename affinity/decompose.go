@@ -39,6 +39,8 @@ import (
 
 	"github.com/ssbig/ssbig/internal/method/graphops"
 	"github.com/ssbig/ssbig/internal/method/paper"
+	"github.com/ssbig/ssbig/internal/method/site"
+	"github.com/ssbig/ssbig/internal/method/split"
 	"github.com/ssbig/ssbig/lanczos"
 	"github.com/ssbig/ssbig/pipeline"
 	"github.com/ssbig/ssbig/sparsemat"
@@ -169,29 +171,20 @@ type solver struct {
 }
 
 // newSolver sets the graph of d, and returns a solver for its matrix.
-func (d *Decomposition) newSolver(g *sparsemat.Graph, opts Options) (s *solver, err error) {
-	input := g
-	g, _ = graphops.WithoutLoops(g, opts.Threads)
-	if opts.Directed {
-		d.graph = new(*g)
-		d.graph.Directed = true
-		if g, err = graphops.BipartiteForm(g, opts.Threads); err != nil {
-			return nil, err
-		}
-	} else {
-		g = g.Undirected(opts.Threads)
-		d.graph = g
+func (d *Decomposition) newSolver(g *sparsemat.Graph, opts Options) (*solver, error) {
+	p, err := site.Prepare(site.Alone(g, opts.Threads), site.Form{Directed: opts.Directed, RawWeights: true})
+	if err != nil {
+		return nil, err
 	}
-	s = &solver{opts: opts}
-	for _, made := range slices.Compact([]*sparsemat.Graph{d.graph, g}) {
-		if len(made.Columns) > 0 && &made.Columns[0] != &input.Columns[0] {
-			s.held += int64(8*len(made.Offsets) + 4*len(made.Columns) + 8*len(made.Values))
-		}
+	s := &solver{opts: opts, held: graphops.Bytes(g, p.Arcs, p.Rows()) - graphops.Bytes(g)}
+	d.graph = p.Rows()
+	if opts.Directed {
+		d.graph = p.Arcs
 	}
 	if d.matrix != pipeline.Modularity {
-		s.side = graphops.TwoColor(g)
+		s.side = p.Side
 	}
-	s.op, err = operators[d.matrix](g)
+	s.op, err = operators[d.matrix](p.Rows())
 	return s, err
 }
 
@@ -213,15 +206,15 @@ func (s *solver) solve(ctx context.Context, end lanczos.End, pairs int, tol floa
 // beforeGap names the terms before the paper's gap. Values in the bulk of a large
 // spectrum are slow to converge, and a rough solve places the gaps as well.
 func (s *solver) beforeGap(ctx context.Context) (string, error) {
-	tol := 1e-6
+	tol := paper.ExactTol
 	if s.op.Dim() > paper.ExactLimit {
-		tol = 1e-2
+		tol = paper.SparseTol
 	}
 	res, err := s.solve(ctx, lanczos.Top, min(cmp.Or(s.opts.Top, 20), mostTerms)+1, tol, 0)
 	if err != nil {
 		return "", err
 	}
-	if rank := paper.GapRank(res.Values); rank > 1 {
+	if rank := split.LargestGaps(res.Values); rank > 1 {
 		return fmt.Sprintf("1-%d", rank), nil
 	}
 	return "1", nil
@@ -257,7 +250,7 @@ func (s *solver) ends(ctx context.Context, top, bottom int) (values, vectors []f
 	mirrored := 0
 	if s.side != nil {
 		if mirrored = bottom; top == n {
-			mirrored = paper.Positive(values)
+			mirrored = split.Positive(values)
 		}
 	}
 	pick := func(dst, src []float64, turn float64) {

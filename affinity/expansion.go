@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/ssbig/ssbig/internal/method/paper"
+	"github.com/ssbig/ssbig/internal/method/split"
 )
 
 // Expansion is a sum of terms: a symmetric matrix whose entries are computed when
@@ -66,7 +66,7 @@ func (d *Decomposition) columns(p part) (columns []int, err error) {
 			return nil, fmt.Errorf("the sums U and M need every term, and the decomposition holds only %s", d.held())
 		}
 		for c, v := range d.values {
-			if v*p.whole > paper.Zero*max(d.values[0], -d.values[k-1]) {
+			if split.IsPositive(v*p.whole, max(d.values[0], -d.values[k-1])) {
 				columns = append(columns, c)
 			}
 		}

@@ -9,13 +9,14 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/ssbig/ssbig/internal/method/lowrank"
 	"github.com/ssbig/ssbig/internal/method/paper"
 	"github.com/ssbig/ssbig/internal/solver/kernel"
+	"github.com/ssbig/ssbig/internal/system/comm"
 	"github.com/ssbig/ssbig/internal/system/par"
 )
 
 const (
-	anchorsPerTerm, leastAnchors, mostAnchors = 48, 1024, 4096
 	// writeRun rows are formatted as one task, and writeTasks of those between writes.
 	writeRun, writeTasks = 256, 32
 )
@@ -95,7 +96,10 @@ func (e *Expansion) sparsePartners(ctx context.Context, threads int) (func(dst [
 	if err != nil {
 		return nil, err
 	}
-	nearest := e.nearestAnchors(ctx, threads)
+	nearest := e.nearestAnchors(threads)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
 	of := func(i uint32) []uint32 { return nearest[int(i)*kernel.Keep:][:kernel.Keep] }
 	return func(dst []uint32, row int) []uint32 {
 		i := uint32(row)
@@ -113,54 +117,35 @@ func (e *Expansion) sparsePartners(ctx context.Context, threads int) (func(dst [
 
 // nearestAnchors returns, for each row, the kernel.Keep sampled rows with which it has
 // the largest positive entries. Where it has fewer, the row itself fills in.
-func (e *Expansion) nearestAnchors(ctx context.Context, threads int) []uint32 {
-	n, k, sample := e.d.Rows(), max(1, len(e.weights)), e.sample()
-	vectors := make([]float32, max(1, len(sample))*k)
-	for a, i := range sample {
+func (e *Expansion) nearestAnchors(threads int) []uint32 {
+	n, k := e.d.Rows(), max(1, len(e.weights))
+	lengths := make([]float32, n)
+	for i := range lengths {
 		for c, u := range e.row(i) {
-			vectors[a*k+c] = float32(u * e.weights[c] / e.scale)
+			lengths[i] += float32(u * u * math.Abs(e.weights[c]) / e.scale)
 		}
 	}
-	anchors, nearest := kernel.NewAnchors(vectors, k), make([]uint32, n*kernel.Keep)
-	par.Ranges(threads, n, 64*kernel.Lanes, func(_, lo, hi int) {
-		tile, keys := make([]float32, k*kernel.Lanes), new(kernel.Keys)
-		for ; lo < hi && ctx.Err() == nil; lo += kernel.Lanes {
-			lanes := min(kernel.Lanes, hi-lo)
-			for l := range lanes {
-				for c, u := range e.row(lo + l) {
-					tile[c*kernel.Lanes+l] = float32(u)
-				}
+	sample := lowrank.Anchors(lengths)
+	anchors := make([]float32, max(1, len(sample))*k)
+	for a, i := range sample {
+		for c, u := range e.row(i) {
+			anchors[a*k+c] = float32(u * e.weights[c] / e.scale)
+		}
+	}
+	load := func(dst []float32, i int) {
+		for c, u := range e.row(i) {
+			dst[c*kernel.Lanes] = float32(u)
+		}
+	}
+	nearest := make([]uint32, n*kernel.Keep)
+	lowrank.Nearest(comm.Whole(n, threads), anchors, k, load, func(i int, found *[kernel.Keep]uint32, entries *[kernel.Keep]float32) {
+		for rank, entry := range entries {
+			partner := i
+			if entry > 0 {
+				partner = sample[found[rank]]
 			}
-			anchors.Largest(keys, tile)
-			for l := range lanes {
-				for rank := range kernel.Keep {
-					partner := lo + l
-					if a, v := anchors.Split(keys[rank][l]); v > 0 {
-						partner = sample[a]
-					}
-					nearest[(lo+l)*kernel.Keep+rank] = uint32(partner)
-				}
-			}
+			nearest[i*kernel.Keep+rank] = uint32(partner)
 		}
 	})
 	return nearest
-}
-
-// sample draws rows at even steps along the sum of their squared lengths. Each term
-// has its share of that, however few nodes it sits on.
-func (e *Expansion) sample() (rows []int) {
-	var total float64
-	for _, w := range e.weights {
-		total += math.Abs(w)
-	}
-	count, at := float64(min(max(leastAnchors, anchorsPerTerm*len(e.weights)), mostAnchors)), 0.5
-	for i := range e.d.Rows() {
-		for c, u := range e.row(i) {
-			at += u * u * math.Abs(e.weights[c]) / total * count
-		}
-		if at >= 1 && len(rows) < mostAnchors {
-			rows, at = append(rows, i), at-math.Floor(at)
-		}
-	}
-	return rows
 }

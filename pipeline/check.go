@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/ssbig/ssbig/internal/method/overlap"
 )
 
 // Validate reports an option that is out of range or at odds with another. Run
@@ -24,6 +26,9 @@ func (o Options) complete() (Options, error) {
 	o.Matrix, o.Refine = cmp.Or(o.Matrix, Normalized), cmp.Or(o.Refine, RefineFull)
 	o.Mode, o.Level = cmp.Or(o.Mode, Unipartite), cmp.Or(o.Level, Coarse)
 	o.Extremal, o.Power, o.Resolution = cmp.Or(o.Extremal, 20), cmp.Or(o.Power, 1), cmp.Or(o.Resolution, 1)
+	if o.Overlap && o.Method != Paper {
+		o.OverlapThreshold = cmp.Or(o.OverlapThreshold, overlap.DefaultThreshold)
+	}
 	return o, cmp.Or(
 		oneOf("method", o.Method, Auto, Paper),
 		oneOf("matrix", o.Matrix, Normalized, Adjacency, Modularity),
@@ -58,3 +63,11 @@ func require(ok bool, message string) error {
 	}
 	return errors.New(message)
 }
+
+// wantsTree reports whether the levels below the coarse one are asked for.
+func (o Options) wantsTree() bool { return o.Level == Fine || o.Level == AllLevels }
+
+// sameParty reports whether the stages seek same-party communities. For a tree they do
+// not: such a community has no edges, and so no spectrum of its own. The tree is that of
+// the cross-party communities, each cut into its two sides.
+func (o Options) sameParty() bool { return o.Mode == Multipartite && !o.wantsTree() }

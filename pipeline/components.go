@@ -6,175 +6,174 @@ import (
 	"sync/atomic"
 
 	"github.com/ssbig/ssbig/internal/method/graphops"
+	"github.com/ssbig/ssbig/internal/method/site"
 	"github.com/ssbig/ssbig/internal/method/split"
 	"github.com/ssbig/ssbig/internal/system/par"
 )
 
-// tally counts the components by what became of them.
-type tally struct {
-	// main is the finding for the largest component, which has mainNodes nodes.
-	main      split.Finding
-	mainNodes int
-	// others counts the other components that have edges, by finding. Those too
-	// small to be worth a solve count as noise.
-	others   [3]int
-	isolated int
+// components holds a graph's connected components, and what their spectra showed.
+type components struct {
+	of      []int32
+	sizes   []int
+	largest int
+	// findings counts a component that is too small to be worth a solve as noise.
+	findings []split.Finding
+	// part holds each node's part within its component, or -1 if that stays whole.
+	part []int32
 }
 
-// splits holds the components and what their spectra made of them.
-type splits struct {
-	component []int32
-	sizes     []int
-	largest   int
-	pieces    *graphops.Pieces
-	findings  []split.Finding
-	// parts labels the nodes of each component that was split.
-	parts [][]int32
-}
+// splitComponents gives every component its own spectral split.
+func (r *run) splitComponents(ctx context.Context) (*start, error) {
+	c := new(components)
+	c.of, c.sizes = r.graph.Components()
+	c.largest = slices.Index(c.sizes, slices.Max(c.sizes))
+	c.findings, c.part = make([]split.Finding, len(c.sizes)), slices.Repeat([]int32{-1}, len(c.of))
 
-func (j *job) newSplits(component []int32, sizes []int, largest int) *splits {
-	return &splits{
-		component: component, sizes: sizes, largest: largest, pieces: graphops.Subgraphs(j.g, component, len(sizes)),
-		findings: make([]split.Finding, len(sizes)), parts: make([][]int32, len(sizes)),
-	}
-}
-
-// splitComponent gives one component its spectral split.
-func (j *job) splitComponent(ctx context.Context, s *splits, c, threads int) error {
-	nodes := s.pieces.Nodes(c)
-	var p *piece
-	if j.site.inPlace(s, c) {
-		p = j.wholeGraph(func(i int) bool { return s.component[i] == int32(c) })
-	} else {
-		p = j.newPiece(s.pieces.Graph(c, threads), pick(j.side, nodes), threads)
-	}
-	if c == s.largest {
-		j.promote(p)
-	}
-	spectrum, err := j.analyze(ctx, p)
+	p := r.promote(r.largestPiece(c))
+	g, a, err := spectralSplit(ctx, p)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	if s.findings[c] = spectrum.Finding; spectrum.Groups(spectrum.Rank) < 2 {
+	s := &start{components: c, main: r.record(p, g, a)}
+	s.main.nodes, c.findings[c.largest] = c.sizes[c.largest], g.Finding
+	p.store(c.part, a)
+
+	if minor := r.worthSolving(c); len(minor) > 0 {
+		r.clock.enter(stageEigen)
+		if err := r.splitMinor(ctx, c, minor); err != nil {
+			return nil, err
+		}
+	}
+	s.labels, s.frozen = r.joinParts(c)
+	return s, nil
+}
+
+// largestPiece returns the largest component, where it lies if it is most of a large graph.
+func (r *run) largestPiece(c *components) *piece {
+	size := c.sizes[c.largest]
+	if r.graph.Divided() || 2*size > len(c.of) && size > site.InPlaceAbove {
+		return r.maskedPiece(func(i int) bool { return int(c.of[i]) == c.largest })
+	}
+	return r.copyPiece(graphops.Subgraphs(r.graph.Rows(), c.of, len(c.sizes)), c.largest, r.graph.Side, r.opts.Threads)
+}
+
+// store copies a piece's assignment, if it has one, to the rows that the piece came from.
+func (p *piece) store(dst []int32, a *assignment) {
+	if a == nil {
+		return
+	}
+	for k, label := range a.labels {
+		switch {
+		case p.rows != nil:
+			dst[p.rows[k]] = label
+		case label >= 0:
+			dst[k] = label
+		}
+	}
+}
+
+// worthSolving lists the minor components that a split could improve. Parts of volumes
+// a and b gain γ·a·b/2m in modularity, and lose at least one edge.
+func (r *run) worthSolving(c *components) (chosen []int) {
+	if len(c.sizes) == 1 {
 		return nil
 	}
-	if s.parts[c], err = j.partition(ctx, p, spectrum, 0); err == nil && p.member != nil {
-		s.parts[c] = pick(s.parts[c], nodes)
+	volume := make([]float64, len(c.sizes)+1) // and then the total
+	for i, strength := range r.graph.Matrix().Strengths() {
+		volume[c.of[i]] += strength
+		volume[len(c.sizes)] += strength
 	}
-	return err
-}
-
-// spectral gives every component its own spectral split. Those that show only noise
-// keep one label, and are frozen.
-func (j *job) spectral(ctx context.Context) ([]int32, error) {
-	component, sizes := j.site.components(j.g)
-	largest := slices.Index(sizes, slices.Max(sizes))
-	s, worthSolving := j.newSplits(component, sizes, largest), j.splitFilter(component, len(sizes))
-	var others []int
-	for c, size := range sizes {
-		if c != largest && size > 1 && worthSolving(c, size) {
-			others = append(others, c)
-		}
-	}
-	if err := j.splitComponent(ctx, s, largest, j.opts.Threads); err != nil {
-		return nil, err
-	}
-	if len(others) > 0 {
-		j.clock.enter(stageEigen)
-	}
-	if err := j.site.splitOthers(ctx, j, s, others); err != nil {
-		return nil, err
-	}
-
-	counts := make([]float64, len(sizes)) // of each component's parts
-	for c, parts := range s.parts {
-		counts[c] = float64(bound(parts))
-	}
-	j.site.Max(counts)
-	labels, next := component, int32(len(sizes))
-	j.tally = tally{main: s.findings[largest], mainNodes: sizes[largest]}
-	for c, size := range sizes {
-		switch {
-		case size == 1:
-			j.tally.isolated++
-		case c != largest:
-			j.tally.others[s.findings[c]]++
-		}
-		if counts[c] > 0 {
-			graft(labels, s.pieces.Nodes(c), s.parts[c], next)
-			next += int32(counts[c])
-		} else if size > 1 {
-			j.freeze(s.pieces.Nodes(c))
-		}
-	}
-	if j.opts.Mode == Multipartite && j.side != nil {
-		bySide(labels, j.side)
-	}
-	labels, _ = j.site.bySize(labels)
-	return labels, nil
-}
-
-// sharedAbove is the size from which a giant component is solved in place, with the
-// other nodes masked, to spare a copy of the graph.
-const sharedAbove = 1 << 12
-
-// wholeGraph returns the piece of the nodes for which in holds, without a copy.
-func (j *job) wholeGraph(in func(node int) bool) *piece {
-	p := j.newPiece(j.g, j.side, j.opts.Threads)
-	member := make([]bool, j.g.Nodes())
-	for i := range member {
-		member[i] = in(i)
-	}
-	if slices.Contains(member, false) {
-		p.member = member
-	}
-	return p
-}
-
-func (j *job) freeze(nodes []int32) {
-	if j.frozen == nil {
-		j.frozen = make([]bool, j.g.Nodes())
-	}
-	for _, node := range nodes {
-		j.frozen[node] = true
-	}
-}
-
-// splitFilter returns a test of whether a component is worth a solve. It is not if
-// no split can raise the modularity: parts of volumes a and b gain γ·a·b/2m and lose
-// at least one edge.
-func (j *job) splitFilter(component []int32, count int) func(c, size int) bool {
-	if count == 1 || j.opts.Mode == Multipartite {
-		return func(_, size int) bool { return size > 2 }
-	}
-	volume := make([]float64, count+1) // and then the total
-	for i, strength := range j.site.adjacency(j.g, j.opts.Threads).Strengths() {
-		volume[component[i]] += strength
-		volume[count] += strength
-	}
-	j.site.Sum(volume)
-	total, lightest := volume[count], 1.0
-	if least, most := j.weightRange(j.g); least <= most {
+	r.graph.Sum(volume)
+	total, lightest := volume[len(c.sizes)], 1.0
+	if least, most := site.WeightRange(r.graph); least <= most {
 		lightest = least
 	}
-	return func(c, size int) bool { return size > 3 && j.opts.Resolution*volume[c]/total*volume[c]/4 > lightest }
+	for k, size := range c.sizes {
+		gains := size > 3 && r.opts.Resolution*volume[k]/total*volume[k]/4 > lightest
+		if k != c.largest && (gains || size > 2 && r.opts.sameParty()) {
+			chosen = append(chosen, k)
+		}
+	}
+	return chosen
+}
+
+// splitMinor splits the chosen components, each on the process that it is dealt to.
+func (r *run) splitMinor(ctx context.Context, c *components, chosen []int) error {
+	findings := make([]float64, len(c.sizes))
+	splitInto := func(part []int32, k int, p *piece) error {
+		g, a, err := spectralSplit(ctx, p)
+		if err == nil {
+			findings[k] = float64(g.Finding)
+			p.store(part, a)
+		}
+		return err
+	}
+	hand := r.graph.Deal(c.of, c.sizes, chosen, r.graph.Side)
+	for _, k := range hand.Shared {
+		if err := splitInto(c.part, k, r.maskedPiece(func(i int) bool { return int(c.of[i]) == k })); err != nil {
+			return err
+		}
+	}
+	pieces, part := graphops.Subgraphs(hand.Graph, hand.Component, len(c.sizes)), slices.Repeat([]int32{-1}, len(hand.Component))
+	err := r.eachPiece(ctx, pieces, hand.Mine, func(k, threads int) error {
+		return splitInto(part, k, r.copyPiece(pieces, k, hand.Side, threads))
+	})
+	if err := r.graph.Agree(err); err != nil {
+		return err
+	}
+	hand.Return(c.part, part)
+	r.graph.Max(findings)
+	for _, k := range chosen {
+		c.findings[k] = split.Finding(findings[k])
+	}
+	return nil
+}
+
+// joinParts labels every component's parts apart. A component that shows only noise
+// keeps one label and is frozen. An undecided one is left for modularity to cut.
+func (r *run) joinParts(c *components) (labels []int32, frozen []bool) {
+	counts := make([]float64, len(c.sizes))
+	for i, part := range c.part {
+		counts[c.of[i]] = max(counts[c.of[i]], float64(part+1))
+	}
+	r.graph.Max(counts)
+	first := make([]int32, len(counts)+1)
+	for k, count := range counts {
+		first[k+1] = first[k] + max(1, int32(count))
+	}
+	labels, c.part = c.part, nil
+	for i, k := range c.of {
+		labels[i] = first[k] + max(0, labels[i])
+		undecided := !r.opts.sameParty() && (c.findings[k] == split.TreeLike || c.findings[k] == split.Unfinished)
+		if counts[k] == 0 && c.sizes[k] > 1 && !undecided {
+			if frozen == nil {
+				frozen = make([]bool, len(labels))
+			}
+			frozen[i] = true
+		}
+	}
+	if r.opts.sameParty() && r.graph.Side != nil {
+		graphops.BySide(labels, r.graph.Side)
+	}
+	labels, _ = r.graph.BySize(labels)
+	return labels, frozen
 }
 
 // eachPiece calls fn on the chosen pieces: on large ones in turn with every thread,
 // and on small ones side by side. What fn does must not depend on its threads.
-func (j *job) eachPiece(ctx context.Context, pieces *graphops.Pieces, chosen []int, fn func(c, threads int) error) error {
+func (r *run) eachPiece(ctx context.Context, pieces *graphops.Pieces, chosen []int, fn func(c, threads int) error) error {
 	// Pieces that run together hold at most the graph's nodes, so they fit its memory.
-	large := max(1<<15, j.g.Nodes()/(2*par.Threads(j.opts.Threads)))
+	large := max(sideBySideBelow, r.graph.Rows().Nodes()/(2*par.Threads(r.opts.Threads)))
 	chosen = slices.Clone(chosen)
 	slices.SortStableFunc(chosen, func(a, b int) int { return len(pieces.Nodes(b)) - len(pieces.Nodes(a)) })
 	for len(chosen) > 0 && len(pieces.Nodes(chosen[0])) > large {
-		if err := fn(chosen[0], j.opts.Threads); err != nil {
+		if err := fn(chosen[0], r.opts.Threads); err != nil {
 			return err
 		}
 		chosen = chosen[1:]
 	}
 	var failure atomic.Pointer[error]
-	par.For(j.opts.Threads, len(chosen), func(_, k int) {
+	par.For(r.opts.Threads, len(chosen), func(_, k int) {
 		if failure.Load() != nil || ctx.Err() != nil {
 			return
 		}

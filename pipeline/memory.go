@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/ssbig/ssbig/internal/method/graphops"
 	"github.com/ssbig/ssbig/internal/method/lowrank"
 	"github.com/ssbig/ssbig/internal/solver/krylov"
 	"github.com/ssbig/ssbig/sparsemat"
@@ -16,44 +17,45 @@ const (
 	heldPerNode = 40
 	// refinePerNode and refinePerEntry bytes bound the work space of refinement.
 	refinePerNode, refinePerEntry = 100, 6
+	// membershipBytes is the room for one Membership in a slice that grows.
+	membershipBytes = 16
 )
 
-func graphBytes(g *sparsemat.Graph) int64 {
-	return int64(8*len(g.Offsets) + 4*len(g.Columns) + 8*len(g.Values))
-}
-
-// budget sets what the solver may use, or refuses a run that cannot fit before any
+// budget returns what the stages may use, or refuses a run that cannot fit before any
 // work is done.
-func (j *job) budget(input *sparsemat.Graph) error {
-	if j.opts.MaxMemory == 0 {
-		return nil
+func (r *run) budget(input *sparsemat.Graph) (spare int64, err error) {
+	o, g := r.opts, r.graph.Rows()
+	if o.MaxMemory == 0 {
+		return 0, nil
 	}
-	n := j.g.Nodes()
-	held := programBytes + graphBytes(j.g) + heldPerNode*int64(n)
-	if len(input.Columns) > 0 && len(j.g.Columns) > 0 && &input.Columns[0] != &j.g.Columns[0] {
-		held += graphBytes(input)
+	n := g.Nodes()
+	held := programBytes + graphops.Bytes(input, r.graph.Arcs, g) + heldPerNode*int64(n)
+	pairs := min(max(o.Extremal, o.Rank), n)
+	groups := max(pairs, min(o.Communities, mostPerGroup*pairs))
+	if o.sameParty() {
+		groups *= 2
 	}
-	pairs := min(max(j.opts.Extremal, j.opts.Rank), n)
-	work := max(krylov.LeastSketchBytes(j.site.adjacency(j.g, 1), pairs), lowrank.Bytes(n)+4*int64(pairs)*int64(n))
-	if j.opts.Refine == RefineFull {
-		work = max(work, refinePerNode*int64(n)+refinePerEntry*int64(len(j.g.Columns)))
+	work := max(krylov.LeastSketchBytes(r.graph.Matrix(), pairs), lowrank.Bytes(n, groups)+4*int64(pairs)*int64(n))
+	if o.Refine == RefineFull {
+		work = max(work, refinePerNode*int64(n)+refinePerEntry*int64(len(g.Columns)))
 	}
 	// Every rank plans for the one that is worst off.
-	worst := []float64{float64(held - min(j.opts.MaxMemory, 1<<53)), float64(work)}
-	j.site.Max(worst)
-	if j.spare, work = -int64(worst[0]), int64(worst[1]); work > j.spare {
-		return j.explainMemory(&krylov.MemoryError{Need: work})
+	worst := []float64{float64(held - min(o.MaxMemory, 1<<53)), float64(work)}
+	r.graph.Max(worst)
+	spare, work = -int64(worst[0]), int64(worst[1])
+	if work > spare {
+		return spare, &krylov.MemoryError{Need: work}
 	}
-	return nil
+	return spare, nil
 }
 
-// explainMemory restates the solver's lack of memory for the whole run.
-func (j *job) explainMemory(err error) error {
+// explainMemory restates a stage's lack of memory for the whole run.
+func (r *run) explainMemory(err error) error {
 	short, ok := errors.AsType[*krylov.MemoryError](err)
 	if !ok {
 		return err
 	}
-	need := j.opts.MaxMemory - j.spare + short.Need
+	need := r.opts.MaxMemory - r.spare + short.Need
 	return fmt.Errorf("the run needs at least %d MB of memory and may use %d MB: raise --max-memory or lower --extremal",
-		(need+999_999)/1e6, j.opts.MaxMemory/1e6)
+		(need+999_999)/1e6, r.opts.MaxMemory/1e6)
 }

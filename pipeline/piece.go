@@ -1,185 +1,99 @@
 package pipeline
 
 import (
-	"context"
-	"fmt"
-	"math"
-	"slices"
-
-	"github.com/ssbig/ssbig/internal/method/refine"
+	"github.com/ssbig/ssbig/internal/method/graphops"
+	"github.com/ssbig/ssbig/internal/method/paper"
+	"github.com/ssbig/ssbig/internal/method/site"
 	"github.com/ssbig/ssbig/internal/method/split"
 	"github.com/ssbig/ssbig/internal/solver/krylov"
-	"github.com/ssbig/ssbig/lanczos"
-	"github.com/ssbig/ssbig/sparsemat"
 )
 
-// piece is a part of the graph that gets a spectral split of its own.
+// piece is a part of the graph that gets a spectral split of its own, and the settings
+// for that split.
 type piece struct {
-	g *sparsemat.Graph
-	// member marks the piece's nodes if g holds others too.
-	member  []bool
-	side    []uint8
-	threads int
-	opts    split.Options
-	// clock is set for the main piece, whose stages and spectrum are reported.
-	clock *clock
+	*split.Piece
+	graph site.Graph
+	// rows maps the piece's rows to the whole graph's, if the piece is a copy.
+	rows []int32
+	opts Options
+	// limit is the most eigenpairs to take, and least the fewest terms to keep.
+	limit, least int
+	// rank is a number of terms, RankGap or RankBest.
+	rank int
+	// communities is the number of communities to make; 0 lets the terms decide.
+	communities int
+	// memory is what a stage may use, or 0 without a limit.
+	memory int64
+	// published is set for the paper's method.
+	published *paper.Splitter
+	// The main piece, whose stages and spectrum are reported, has a clock and a checkpoint.
+	clock      *clock
+	checkpoint krylov.Checkpoint
 }
 
-func (j *job) newPiece(g *sparsemat.Graph, side []uint8, threads int) *piece {
-	return &piece{g: g, side: side, threads: threads, opts: split.Options{
-		Matrix:   map[Matrix]split.Matrix{Adjacency: split.Adjacency, Modularity: split.Modularity}[j.opts.Matrix],
-		Extremal: j.opts.Extremal, SameParty: j.opts.Mode == Multipartite,
-		Rough: j.opts.Refine == RefineFull && j.opts.Mode == Unipartite,
-		Tol:   j.opts.Tol, Seed: j.opts.Seed, MaxMemory: j.spare,
-	}}
+// newPiece returns the rows of g that member marks; nil means all.
+func (r *run) newPiece(g site.Graph, member []bool, side []uint8) *piece {
+	return &piece{Piece: split.NewPiece(g.Matrix(), member, side), graph: g, opts: r.opts, limit: r.opts.Extremal, memory: r.spare}
 }
 
-// promote makes p the main piece.
-func (j *job) promote(p *piece) {
-	o := j.opts
-	p.clock = &j.clock
-	p.opts.Rank = max(o.Rank, 0)
-	p.opts.Watch = func(s krylov.Status) {
-		j.clock.report(Event{Done: s.Converged, Total: s.Wanted, Residual: s.Residual})
-	}
-	p.opts.Checkpoint = j.checkpoint()
-	if o.Rank == RankBest {
-		p.opts.Rank = o.Extremal
-	}
+// copyPiece returns a copy of one of a graph's pieces.
+func (r *run) copyPiece(pieces *graphops.Pieces, c int, side []uint8, threads int) *piece {
+	p := r.newPiece(site.Alone(pieces.Graph(c, threads), threads), nil, graphops.Pick(side, pieces.Nodes(c)))
+	p.rows = pieces.Nodes(c)
+	return p
 }
 
-// checkpoint says how the main solve is saved. It is kept to the end of the run, so
-// that a kill during refinement does not lose it.
-func (j *job) checkpoint() krylov.Checkpoint {
-	o := j.opts
-	return krylov.Checkpoint{Dir: o.Checkpoint, Keep: true, Tag: fmt.Sprintf(
-		"method %s, matrix %s, mode %s, directed %t, rank %d, communities %d",
-		o.Method, o.Matrix, o.Mode, o.Directed, o.Rank, o.Communities)}
+// maskedPiece returns the nodes for which in holds, without a copy.
+func (r *run) maskedPiece(in func(node int) bool) *piece {
+	member, all := make([]bool, r.graph.Rows().Nodes()), true
+	for i := range member {
+		member[i] = in(i)
+		all = all && member[i]
+	}
+	if all {
+		member = nil
+	}
+	return r.newPiece(r.graph, member, r.graph.Side)
 }
 
-func (j *job) forgetCheckpoint() error {
-	if j.opts.Checkpoint == "" {
-		return nil
-	}
-	return krylov.Forget(j.opts.Checkpoint, j.site.Rank())
+// promote makes p the main piece, to which the options' rank applies.
+func (r *run) promote(p *piece) *piece {
+	p.clock, p.checkpoint, p.rank = r.clock, r.checkpoint(), r.opts.Rank
+	return p
 }
 
-// analyze computes a piece's spectrum and cuts it.
-func (j *job) analyze(ctx context.Context, p *piece) (*split.Spectrum, error) {
-	p.clock.enter(stageEigen)
-	s, err := split.Analyze(ctx, split.Piece{Graph: j.site.adjacency(p.g, p.threads), Member: p.member, Side: p.side}, p.opts)
-	if err != nil {
-		return nil, j.explainMemory(err)
-	}
-	if !s.Converged {
-		return nil, &lanczos.NotConvergedError{Converged: &lanczos.Result{Products: s.Products}, Wanted: len(s.Values), Residual: s.Residual}
-	}
-	if p.clock != nil {
-		j.describe(s)
-	}
-	return s, nil
+func (p *piece) matrix() split.Matrix {
+	return map[Matrix]split.Matrix{Adjacency: split.Adjacency, Modularity: split.Modularity}[p.opts.Matrix]
 }
 
-// describe records the main piece's spectrum.
-func (j *job) describe(s *split.Spectrum) {
-	values := slices.Sorted(slices.Values(s.Values))
-	slices.Reverse(values)
-	j.res.Spectrum = Spectrum{
-		Values: values, Residual: s.Residual, Rank: s.Rank, Gap: s.Gap, Reason: s.Reason,
-		NoiseEdge: s.NoiseEdge, Significant: s.Significant, Products: s.Products,
+// end returns the end of the spectrum that holds the communities. A bipartite graph's
+// bottom mirrors its top, which then serves for both.
+func (p *piece) end() split.End {
+	if p.opts.sameParty() && p.Side == nil {
+		return split.Bottom
 	}
-	// A vector that marks one of Rank communities covers about 1/Rank of the nodes.
-	if s.Rank > 1 {
-		if support := s.Support(); support < float64(s.Nodes)/float64(25*s.Rank) {
-			j.notice("the eigenvectors sit on few nodes (typically %.0f of %d), so the first split sees mostly small dense clusters", support, s.Nodes)
-		}
-	}
+	return split.Top
 }
 
-// assign turns rank terms of a spectrum into labels: so many communities, or with 0
-// as many as the terms stand for. Nodes outside the piece get -1.
-func (j *job) assign(ctx context.Context, p *piece, s *split.Spectrum, rank, power, communities int) ([]int32, error) {
-	p.clock.enter(stageThreshold)
-	z := s.Threshold(rank, power, max(communities, s.Groups(rank)))
-	defer z.Release()
-	p.clock.enter(stageAssign)
-	if p.clock != nil {
-		j.res.Spectrum.Thresholded = "sparse"
+// groups returns the number of communities that so many terms stand for.
+func (p *piece) groups(terms int) int {
+	switch {
+	case p.opts.sameParty() && p.Side != nil:
+		return 2 * terms
+	case p.opts.sameParty() || p.opts.Matrix == Modularity:
+		return terms + 1
 	}
-	return s.Assign(ctx, z, rank, communities)
+	return terms
 }
 
-// partition assigns the nodes of a piece with the spectrum's own rank or, for
-// RankBest, with the rank and power that give the highest modularity.
-func (j *job) partition(ctx context.Context, p *piece, s *split.Spectrum, communities int) ([]int32, error) {
-	if j.opts.Rank != RankBest || p.clock == nil {
-		return j.assign(ctx, p, s, s.Rank, j.opts.Power, communities)
+// termsFor returns the fewest terms that set apart so many communities, within
+// Options.Extremal.
+func (p *piece) termsFor(communities int) int {
+	switch {
+	case p.opts.sameParty():
+		communities = (communities + 1) / 2
+	case p.opts.Matrix == Modularity:
+		communities = max(1, communities-1)
 	}
-	var best []int32
-	highest := math.Inf(-1)
-	for rank := 1; rank <= s.Rank; rank++ {
-		for _, power := range []int{1, 3} {
-			labels, err := j.assign(ctx, p, s, rank, power, communities)
-			if err != nil {
-				return nil, err
-			}
-			if q := j.merit(p.g, labels); q > highest {
-				best, highest, j.res.Spectrum.Rank, j.res.Options.Power = labels, q, rank, power
-			}
-		}
-	}
-	j.res.Spectrum.Gap = s.GapAfter(j.res.Spectrum.Rank)
-	j.res.Spectrum.Reason = "this rank and power give the highest modularity"
-	return best, nil
-}
-
-// merit scores a partition by its modularity or, for same-party communities, which
-// lack inner links, by how far below 0 that lies.
-func (j *job) merit(g *sparsemat.Graph, labels []int32) float64 {
-	q := j.site.modularity(g, labels, j.opts.Resolution)
-	if j.opts.Mode == Multipartite {
-		return -q
-	}
-	return q
-}
-
-// subdivide splits a piece by its own spectrum and refines the parts within it. It
-// returns nil if the piece stays whole.
-func (j *job) subdivide(ctx context.Context, p *piece) ([]int32, error) {
-	s, err := j.analyze(ctx, p)
-	if err != nil || s.Groups(s.Rank) < 2 {
-		return nil, err
-	}
-	// complete says that the spectrum has shown every part that there is.
-	complete := s.Rank < j.opts.Extremal && p.side == nil
-	var parts []int32
-	if complete {
-		parts = s.Cores()
-	}
-	if parts == nil {
-		if parts, err = j.assign(ctx, p, s, s.Rank, j.opts.Power, 0); err != nil {
-			return nil, err
-		}
-	}
-	opts := refine.Options{Seed: j.opts.Seed, Threads: p.threads, Quick: true}
-	if j.opts.Directed {
-		opts.Side = p.side
-	}
-	if complete && j.opts.Refine != RefineNone {
-		// Modularity would add parts from noise, and let a small one eat into a large one.
-		// The block model's likelihood does neither.
-		if parts, err = refine.Roles(ctx, p.g, parts, opts); err == nil {
-			parts, err = refine.Connect(ctx, p.g, parts, opts)
-		}
-	} else {
-		parts, err = j.improve(ctx, p.g, parts, opts)
-	}
-	if err != nil {
-		return nil, err
-	}
-	parts, count := bySize(parts)
-	if count < 2 {
-		return nil, nil
-	}
-	return parts, nil
+	return min(communities, p.opts.Extremal)
 }

@@ -1,157 +1,102 @@
 // Package pipeline finds the community structure of a graph by Danila's spectral
 // split (Phys. Rev. E 93, 022301, 2016), in time and memory linear in its size.
 //
-// [Run] takes each connected component through these stages:
+// [Run] takes each connected component through five stages, each in a file of its name:
 //
-//   - spectrum: the extremal eigenpairs, up to the gap where noise begins;
+//   - spectrum: the extremal eigenpairs;
+//   - gap: the terms that carry structure, before the noise begins;
 //   - threshold: the largest positive entries of their low-rank matrix;
 //   - assign: a second decomposition, whose factors are the communities;
-//   - refine: moves, splits and merges that raise the modularity;
-//   - hierarchy, on request: the same again inside each community.
+//   - refine: moves, splits and merges that raise the modularity.
 //
-// A component whose spectrum shows only noise is left whole.
+// It then chooses the level of the answer. A component whose spectrum shows only noise
+// is left whole.
 package pipeline
 
 import (
 	"context"
-	"slices"
+	"errors"
 
-	"github.com/ssbig/ssbig/internal/method/refine"
+	"github.com/ssbig/ssbig/internal/method/site"
+	"github.com/ssbig/ssbig/internal/method/split"
+	"github.com/ssbig/ssbig/lanczos"
 	"github.com/ssbig/ssbig/sparsemat"
 )
 
-// Run finds the communities of g, which it does not change. If the eigensolver
-// runs out of products, the error is a *lanczos.NotConvergedError.
+// Run finds the communities of g, which it does not change. If the eigensolver runs
+// out of products, the error is a *lanczos.NotConvergedError, and it comes with a
+// result that holds only the options and the eigenvalues that converged.
 func Run(ctx context.Context, g *sparsemat.Graph, opts Options) (*Result, error) {
-	opts, err := opts.complete()
+	return RunAt(ctx, site.Alone(g, opts.Threads), opts, nil)
+}
+
+// RunAt is Run for the ssbig command, whose graph may lie on MPI ranks and whose report
+// needs a trace. Other modules cannot name its types, and call Run.
+func RunAt(ctx context.Context, g site.Graph, opts Options, trace *split.Trace) (*Result, error) {
+	r, err := newRun(ctx, g, opts, trace)
 	if err != nil {
 		return nil, err
 	}
-	j := &job{opts: opts, res: &Result{Options: opts}, clock: clock{ctx: ctx, progress: opts.Progress}}
-	if j.site, err = siteOf(ctx, opts); err != nil {
-		return nil, err
+	defer r.clock.stop()
+	res, err := r.communities(ctx)
+	if stall, ok := errors.AsType[*lanczos.NotConvergedError](err); ok {
+		return r.unfinished(stall), err
 	}
-	defer j.clock.stop()
-	j.clock.enter(stageEigen)
-	if err := j.prepare(g); err != nil {
-		return nil, err
+	if err != nil {
+		return nil, r.explainMemory(err)
 	}
-	labels, err := j.communities(ctx)
+	return res, r.forgetCheckpoint()
+}
+
+// communities is the method, from the prepared graph to the result.
+func (r *run) communities(ctx context.Context) (*Result, error) {
+	start, err := r.spectralStart(ctx)
 	if err != nil {
 		return nil, err
 	}
-	if labels, err = j.levels(ctx, labels); err != nil {
+	refined, err := r.refine(ctx, start)
+	if err != nil {
 		return nil, err
 	}
-	if err := j.finish(ctx, labels); err != nil {
+	answer, err := r.chooseLevel(ctx, refined)
+	if err != nil {
 		return nil, err
 	}
-	j.res.Stages = j.clock.stop()
-	return j.res, j.forgetCheckpoint()
+	return r.result(ctx, start, answer)
 }
 
-// job is one call of Run.
-type job struct {
-	opts  Options
-	res   *Result
-	clock clock
-	site  site
-	// g is the graph as it is analysed: undirected and without self-loops. Over
-	// ranks it is a part of one with so many nodes and entries.
-	g              *sparsemat.Graph
-	nodes, entries int
-	// side is each node's side if g is bipartite.
-	side []uint8
-	// mixedSides says that same-party communities could not keep to one side.
-	mixedSides bool
-	// frozen marks the nodes that refinement must leave alone; nil means none.
-	frozen []bool
-	// spare is the memory left for the solver, or 0 without a limit.
-	spare int64
-	// tally is what the components' spectra showed.
-	tally tally
-}
-
-// communities returns the coarse level.
-func (j *job) communities(ctx context.Context) ([]int32, error) {
+// spectralStart splits the graph by the spectrum alone: each component on its own or,
+// for the paper's method and a given number of communities, all at once.
+func (r *run) spectralStart(ctx context.Context) (*start, error) {
 	switch {
-	case j.nodes == 0:
-		return nil, nil
-	case j.opts.Method == Paper:
-		return j.paper(ctx)
-	case j.opts.Communities > 0:
-		return j.exactly(ctx)
+	case r.graph.Nodes == 0:
+		return new(start), nil
+	case r.opts.Method == Paper:
+		return r.splitWhole(ctx)
+	case r.opts.Communities > 0:
+		return r.splitExactly(ctx)
 	}
-	labels, err := j.spectral(ctx)
+	return r.splitComponents(ctx)
+}
+
+// spectralSplit takes one piece of the graph through the four spectral stages.
+func spectralSplit(ctx context.Context, p *piece) (*gap, *assignment, error) {
+	spectrum, err := findSpectrum(ctx, p)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return j.refine(ctx, labels)
-}
-
-// refine improves a spectral assignment as far as the options ask.
-func (j *job) refine(ctx context.Context, labels []int32) ([]int32, error) {
-	spectral := labels
-	if j.opts.Mode != j.res.Options.Mode && j.side != nil {
-		// A same-party tree is found from cross-party communities, but is not scored as one.
-		spectral = slices.Clone(labels)
-		bySide(spectral, j.side)
+	gap, err := findGap(ctx, p, spectrum)
+	if err != nil {
+		return nil, nil, err
 	}
-	j.res.SpectralModularity = j.modularity(spectral)
-	if j.opts.Refine != RefineNone {
-		j.clock.enter(stageRefine)
-	}
-	return j.improve(ctx, j.g, labels, j.refineOptions())
-}
-
-// improve refines a partition of the graph or of a piece of it.
-func (j *job) improve(ctx context.Context, g *sparsemat.Graph, labels []int32, opts refine.Options) ([]int32, error) {
-	switch {
-	case j.opts.Refine == RefineNone:
-		return labels, nil
-	case j.opts.Mode == Multipartite:
-		return refine.Roles(ctx, g, labels, opts)
-	case j.opts.Refine == RefineFull:
-		return j.site.full(ctx, g, labels, opts)
-	}
-	return j.site.moves(ctx, g, labels, opts)
-}
-
-func (j *job) refineOptions() refine.Options {
-	opts := refine.Options{
-		Resolution: j.opts.Resolution, Seed: j.opts.Seed, Threads: j.opts.Threads,
-		Frozen: j.frozen, KeepCount: j.opts.Communities > 0,
-	}
-	if (j.opts.Directed || j.opts.Mode == Multipartite) && !j.mixedSides {
-		opts.Side = j.side
-	}
-	return opts
-}
-
-func (j *job) modularity(labels []int32) float64 {
-	return j.site.modularity(j.g, labels, 1)
-}
-
-// finish numbers the communities and measures them.
-func (j *job) finish(ctx context.Context, labels []int32) error {
-	res := j.res
-	res.Community, res.Communities = j.site.bySize(labels)
-	res.Modularity = j.modularity(res.Community)
-	if res.Bipartite = j.side != nil; res.Bipartite {
-		res.BarberModularity = j.barber(res.Community, 1)
-	}
-	if j.opts.Overlap {
-		if err := j.overlap(ctx, labels); err != nil {
-			return err
+	var best *assignment
+	for _, terms := range gap.candidates {
+		matrix := threshold(p, gap.spectrum, terms, gap.communities)
+		next, err := assign(ctx, p, matrix)
+		if err != nil {
+			return nil, nil, err
 		}
+		best = better(p, best, next)
 	}
-	if c := j.opts.Communities; res.Communities < c {
-		j.notice("%d communities were asked for, but the graph supports only %d", c, res.Communities)
-	}
-	j.verdict()
-	return nil
-}
-
-func (j *job) barber(labels []int32, resolution float64) float64 {
-	return j.site.barber(j.g, labels, j.side, resolution)
+	return gap, best, nil
 }

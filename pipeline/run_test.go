@@ -241,6 +241,8 @@ func randomOptions(rng *rand.Rand) pipeline.Options {
 			Communities: []int{0, 0, 0, 1, 2, 3, 9}[rng.IntN(7)], Directed: rng.IntN(5) == 0,
 			Mode:   []pipeline.Mode{"", "", pipeline.Multipartite}[rng.IntN(3)],
 			Refine: []pipeline.Refine{"", pipeline.RefineMoves, pipeline.RefineNone}[rng.IntN(3)], Seed: rng.Uint64(),
+			Method: []pipeline.Method{"", "", "", pipeline.Paper}[rng.IntN(4)], KeepFirst: rng.IntN(4) == 0, Overlap: rng.IntN(4) == 0,
+			Power: []int{0, 1, 3}[rng.IntN(3)], Resolution: []float64{0, 0, 0.2, 5}[rng.IntN(4)],
 		}
 		if opts.Mode == "" || opts.Directed {
 			opts.Level = []pipeline.Level{"", "", pipeline.Fine, pipeline.AllLevels}[rng.IntN(4)]
@@ -272,7 +274,7 @@ func TestTinyAndOddGraphs(t *testing.T) {
 	}
 }
 
-const oddTrials = 200
+const oddTrials = 400
 
 // checkResult tests what holds for every result.
 func checkResult(t *testing.T, g *sparsemat.Graph, res *pipeline.Result) {
@@ -297,6 +299,11 @@ func checkResult(t *testing.T, g *sparsemat.Graph, res *pipeline.Result) {
 	}
 	if c := opts.Communities; c > 0 && (res.Communities > c || res.Communities < c && !hasNotice(res, "asked for")) {
 		t.Fatalf("%d communities, notices %q", res.Communities, res.Notices)
+	}
+	for _, m := range res.Memberships {
+		if !opts.Overlap || int(m.Node) >= nodes || int(m.Community) >= res.Communities || !(m.Strength >= 0) {
+			t.Fatalf("membership %+v", m)
+		}
 	}
 	if opts.Communities > 0 || opts.Directed || opts.Mode != pipeline.Unipartite || opts.Refine == pipeline.RefineNone {
 		return
@@ -352,11 +359,22 @@ func TestRefusals(t *testing.T) {
 
 func TestResumesFromACheckpoint(t *testing.T) {
 	g := plant(t, datasets.PlantedOptions{Nodes: 5000, Mixing: 0.3}).Graph
-	want := find(t, g, pipeline.Options{})
+	// steps runs the pipeline and counts the solver's steps.
+	steps := func(opts pipeline.Options) (res *pipeline.Result, count int) {
+		opts.Progress = func(e pipeline.Event) {
+			if e.Stage == "eigen" && e.Total > 0 {
+				count++
+			}
+		}
+		return find(t, g, opts), count
+	}
+	want, fresh := steps(pipeline.Options{Tol: 1e-5})
 	for _, stop := range []string{"eigen", "refine"} {
 		ctx, cancel := context.WithCancel(t.Context())
-		opts := pipeline.Options{Checkpoint: t.TempDir(), Progress: func(e pipeline.Event) {
-			if e.Stage == stop && (e.Total > 0 || stop == "refine") {
+		events := 0
+		opts := pipeline.Options{Tol: 1e-5, Checkpoint: t.TempDir(), Progress: func(e pipeline.Event) {
+			events++
+			if e.Stage == stop && events > fresh/2 {
 				cancel()
 			}
 		}}
@@ -372,7 +390,11 @@ func TestResumesFromACheckpoint(t *testing.T) {
 		if _, err := pipeline.Run(t.Context(), g, other); err == nil || !strings.Contains(err.Error(), "other options") {
 			t.Errorf("other options gave %v", err)
 		}
-		if got := find(t, g, opts); !slices.Equal(got.Community, want.Community) || !reflect.DeepEqual(got.Spectrum, want.Spectrum) {
+		got, resumed := steps(opts)
+		if resumed >= fresh {
+			t.Errorf("resuming after %s takes %d steps, and a fresh run %d", stop, resumed, fresh)
+		}
+		if !slices.Equal(got.Community, want.Community) || !reflect.DeepEqual(got.Spectrum, want.Spectrum) {
 			t.Errorf("resuming after %s gives another answer", stop)
 		}
 		if left, _ := os.ReadDir(opts.Checkpoint); len(left) != 0 {

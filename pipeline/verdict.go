@@ -6,10 +6,6 @@ import (
 	"github.com/ssbig/ssbig/internal/method/split"
 )
 
-func (j *job) notice(format string, args ...any) {
-	j.res.Notices = append(j.res.Notices, fmt.Sprintf(format, args...))
-}
-
 func plural(count int, one, many string) string {
 	if count == 1 {
 		return "1 " + one
@@ -17,59 +13,124 @@ func plural(count int, one, many string) string {
 	return fmt.Sprintf("%d %s", count, many)
 }
 
-// verdict says in words what the spectra showed.
-func (j *job) verdict() {
-	res, t := j.res, j.tally
-	res.Structured = res.Structured || t.main == split.Structure || t.others[split.Structure] > 0
-	if res.Verdict != "" {
-		return
-	}
-	subject, kind := "the graph", "community structure"
-	if t.mainNodes < j.nodes {
-		subject = fmt.Sprintf("the largest component (%s)", plural(t.mainNodes, "node", "nodes"))
-	}
-	if j.opts.Mode == Multipartite {
-		kind = "same-party structure"
-	}
-	forced := j.opts.Communities > 0 || j.opts.Rank != RankGap
-	switch {
-	case j.entries == 0:
-		res.Verdict = "No structure: the graph has no edges."
-		return
-	case t.main != split.Structure && t.mainNodes > 2 && 2*t.mainNodes <= j.nodes-t.isolated && j.opts.Mode == Unipartite:
-		res.Structured = true
-		res.Verdict = fmt.Sprintf("The graph falls apart: %s has at most half of the linked nodes, and shows no significant structure within.", subject)
-	case t.main == split.Structure:
-		res.Verdict = fmt.Sprintf("There is %s in %s: %s clear of noise.", kind, subject, j.significant())
-	case t.main == split.TreeLike:
-		res.Verdict = fmt.Sprintf("Undecided: %s is tree-like, with too few cycles to tell structure from noise. Its communities are the parts that cutting few edges sets apart.", subject)
-	case forced:
-		res.Verdict = fmt.Sprintf("No significant %s: the spectrum of %s is that of a random graph with the same degrees. It was split only because the options ask for it.", kind, subject)
-	default:
-		res.Verdict = fmt.Sprintf("No significant %s: the spectrum of %s is that of a random graph with the same degrees, so it is left whole.", kind, subject)
-	}
-	others := t.others[split.Noise] + t.others[split.Structure] + t.others[split.TreeLike]
-	if others > 0 {
-		res.Verdict += fmt.Sprintf(" Of %s, %d left whole.", plural(others, "other component", "other components"), t.others[split.Noise])
-	}
-	// Past the last significant eigenvalue, modularity may be gained from chance alone.
-	if k := res.Spectrum.Significant; !forced && t.main == split.Structure && j.opts.Mode == Unipartite && j.opts.Level == Coarse &&
-		j.opts.Matrix != Modularity && k < j.opts.Extremal && t.mainNodes > 1000 && res.Communities-t.isolated-others > 4*k {
-		j.notice("the spectrum's leading gap sets apart %d groups, and modularity is higher with many more, some perhaps due to chance; --communities %d gives the former", k, k)
-	}
-	if j.opts.Mode == Multipartite && j.opts.Level == Coarse && !forced && res.Spectrum.Rank == j.opts.Extremal {
-		j.notice("there may be more same-party communities than %d eigenvalues can show: raise --extremal or, on a bipartite graph, use --level fine", j.opts.Extremal)
-	}
-	if t.isolated > 0 {
-		j.notice("%s", plural(t.isolated, "isolated node is a community of its own", "isolated nodes are each a community of their own"))
-	}
+// census counts the components by what became of them in the answer.
+type census struct {
+	mainCut bool
+	// minor counts the other components that have edges, and minorWhole those of them
+	// that are one community.
+	minor, minorWhole, isolated int
+	minorStructured             bool
 }
 
-func (j *job) significant() string {
-	count := j.res.Spectrum.Significant
-	words := plural(count, "eigenvalue stands", "eigenvalues stand")
-	if count >= max(j.opts.Extremal, j.opts.Rank) || j.opts.Rank > 0 || j.opts.Communities > 0 {
-		return "at least " + words
+func (r *run) takeCensus(c *components, community []int32) census {
+	if c == nil {
+		return census{mainCut: true}
 	}
-	return words
+	// A component is whole if its highest label is also its lowest.
+	count := len(c.sizes)
+	ends := make([]float64, 2*count)
+	for i, k := range c.of {
+		ends[k] = max(ends[k], float64(community[i]))
+		ends[count+int(k)] = max(ends[count+int(k)], float64(r.graph.Nodes)-float64(community[i]))
+	}
+	r.graph.Max(ends)
+	var out census
+	for k, size := range c.sizes {
+		whole := ends[k]+ends[count+k] == float64(r.graph.Nodes)
+		switch {
+		case k == c.largest:
+			out.mainCut = !whole
+		case size == 1:
+			out.isolated++
+		default:
+			out.minor++
+			out.minorStructured = out.minorStructured || c.findings[k] == split.Structure
+			if whole {
+				out.minorWhole++
+			}
+		}
+	}
+	return out
+}
+
+// verdict says whether there is structure, and in words what the spectra showed.
+func (r *run) verdict(s *start, res *Result) (structured bool, words string) {
+	if r.graph.Entries == 0 {
+		return false, "No structure: the graph has no edges."
+	}
+	c, main := r.takeCensus(s.components, res.Community), s.main
+	subject := "the graph"
+	if main.nodes < r.graph.Nodes {
+		subject = fmt.Sprintf("the largest component (%s)", plural(main.nodes, "node", "nodes"))
+	}
+	structured, words = main.finding == split.Structure || c.minorStructured, r.describeMain(main, subject, c.mainCut)
+	if main.finding != split.Structure && main.nodes > 2 && 2*main.nodes <= r.graph.Nodes-c.isolated && r.opts.Mode == Unipartite {
+		structured = true
+		words = fmt.Sprintf("The graph falls apart: %s has at most half of the linked nodes, and shows no significant structure within.", subject)
+	}
+	if c.minor > 0 {
+		words += fmt.Sprintf(" Of %s, %d left whole.", plural(c.minor, "other component", "other components"), c.minorWhole)
+	}
+	if found := main.published; found != nil && found.Factors > 0 {
+		words += fmt.Sprintf(" The split takes %s of the %s thresholded matrix.", plural(found.Factors, "eigenvector", "eigenvectors"), main.spectrum.Thresholded)
+	}
+	if s.components != nil {
+		r.advise(main, c, res.Communities)
+	}
+	return structured, words
+}
+
+// describeMain says what the main piece showed, and what became of it.
+func (r *run) describeMain(main mainFindings, subject string, cut bool) string {
+	o, kind := r.opts, "community structure"
+	if o.Mode == Multipartite {
+		kind = "same-party structure"
+	}
+	fate := "It is left whole, since no cut was found that is worth making."
+	switch {
+	case o.Method == Paper:
+		fate = "The published algorithm does not heed that."
+	case cut && o.Mode == Multipartite:
+		fate = "Its communities may be due to chance."
+	case cut:
+		fate = "Its communities are the parts that cutting few edges sets apart."
+	}
+	switch main.finding {
+	case split.Structure:
+		count := plural(main.spectrum.Significant, "eigenvalue stands", "eigenvalues stand")
+		if main.spectrum.Significant >= o.Extremal || o.Rank > 0 || o.Communities > 0 {
+			count = "at least " + count
+		}
+		return fmt.Sprintf("There is %s in %s: %s clear of noise.", kind, subject, count)
+	case split.TreeLike:
+		return fmt.Sprintf("Undecided: %s is tree-like, with too few cycles to tell structure from noise. %s", subject, fate)
+	case split.Unfinished:
+		return fmt.Sprintf("Undecided: the test of significance on %s did not finish. %s", subject, fate)
+	}
+	random := fmt.Sprintf("No significant %s: the spectrum of %s is that of a random graph with the same degrees", kind, subject)
+	switch {
+	case o.Method == Paper:
+		return random + ". " + fate
+	case o.Communities > 0 || o.Rank != RankGap:
+		return random + ". It was split only because the options ask for it."
+	case cut:
+		return random + ", so only its two sides are set apart."
+	}
+	return random + ", so it is left whole."
+}
+
+// advise gives the notices that go with a verdict.
+func (r *run) advise(main mainFindings, c census, communities int) {
+	o, free := r.opts, r.opts.Rank == RankGap && !r.opts.wantsTree()
+	// Past the last significant eigenvalue, modularity may be gained from chance alone.
+	if k := main.spectrum.Significant; free && main.finding == split.Structure && o.Mode == Unipartite &&
+		o.Matrix != Modularity && k < o.Extremal && main.nodes > 1000 && communities-c.isolated-c.minor > 4*k {
+		r.notice("the spectrum's leading gap sets apart %d groups, and modularity is higher with many more, some perhaps due to chance; --communities %d gives the former", k, k)
+	}
+	if free && o.Mode == Multipartite && main.spectrum.Rank == o.Extremal {
+		r.notice("there may be more same-party communities than %d eigenvalues can show: raise --extremal or, on a bipartite graph, use --level fine", o.Extremal)
+	}
+	if c.isolated > 0 {
+		r.notice("%s", plural(c.isolated, "isolated node is a community of its own", "isolated nodes are each a community of their own"))
+	}
 }

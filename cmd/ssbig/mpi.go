@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ssbig/ssbig/internal/method/dist"
+	"github.com/ssbig/ssbig/internal/method/site"
 	"github.com/ssbig/ssbig/internal/storage/table"
 	"github.com/ssbig/ssbig/internal/system/comm"
 	"github.com/ssbig/ssbig/sparsemat"
@@ -140,12 +141,12 @@ func (a *app) size(g *sparsemat.Graph) (nodes int, edges int64) {
 	return g.Nodes(), countEdges(g, a.threads)
 }
 
-// context tells the pipeline of the other ranks. r may be nil.
-func (r *ranks) context(ctx context.Context) context.Context {
+// site returns the graph of which g is this process's part. r may be nil.
+func (r *ranks) site(g *sparsemat.Graph, threads int) site.Graph {
 	if r == nil {
-		return ctx
+		return site.Alone(g, threads)
 	}
-	return dist.NewContext(ctx, r.input.Shard)
+	return site.OnRanks(r.input.Shard)
 }
 
 // part returns this rank's first node, and the place of its rows in a table. r may be nil.

@@ -84,15 +84,13 @@ func (a *app) run(ctx context.Context, source string, f runFlags) error {
 		return err
 	}
 	nodes, edges := a.size(g)
-	res, err := pipeline.Run(a.ranks.context(ctx), g, opts)
-	if stall, ok := errors.AsType[*lanczos.NotConvergedError](err); ok && summaryOut != nil {
+	res, err := pipeline.RunAt(ctx, a.ranks.site(g, a.threads), opts, nil)
+	if _, stalled := errors.AsType[*lanczos.NotConvergedError](err); stalled && summaryOut != nil {
 		out.apart = true // there is no table to write
 		if reportOut != nil {
 			reportOut.apart = true
 		}
-		partial := &pipeline.Result{Options: opts, Verdict: err.Error()}
-		partial.Spectrum.Values, partial.Spectrum.Products = stall.Converged.Values, stall.Converged.Products
-		if err := conclude(a, summaryOut, a.summarizeRun(source, nodes, edges, partial, false)); err != nil {
+		if err := conclude(a, summaryOut, a.summarizeRun(source, nodes, edges, res, false)); err != nil {
 			return err
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/ssbig/ssbig/datasets"
 	"github.com/ssbig/ssbig/internal/method/dist"
 	"github.com/ssbig/ssbig/internal/method/metrics"
+	"github.com/ssbig/ssbig/internal/method/site"
 	"github.com/ssbig/ssbig/internal/testkit/testgraph"
 	"github.com/ssbig/ssbig/pipeline"
 	"github.com/ssbig/ssbig/sparsemat"
@@ -20,7 +21,7 @@ func runCut(t *testing.T, g *sparsemat.Graph, bounds []int, opts pipeline.Option
 	results := make([]*pipeline.Result, len(bounds)-1)
 	if err := errors.Join(dist.OnRanks(len(results), func(w *dist.World) (err error) {
 		s := dist.Cut(w, g, bounds)
-		results[w.Rank()], err = pipeline.Run(dist.NewContext(t.Context(), s), s.Graph, opts)
+		results[w.Rank()], err = pipeline.RunAt(t.Context(), site.OnRanks(s), opts, nil)
 		return err
 	})...); err != nil {
 		return nil, err

@@ -1,7 +1,6 @@
 package dist
 
 import (
-	"context"
 	"slices"
 
 	"github.com/ssbig/ssbig/internal/solver/linop"
@@ -34,19 +33,6 @@ type Shard struct {
 func newShard(w *World, bounds []int, threads int, rows *rawcsr.Matrix) *Shard {
 	s := &Shard{halo: newHalo(w, bounds, threads, rows.Columns), Graph: &sparsemat.Graph{CSR: sparsemat.CSR(*rows)}}
 	s.Graph.Cols = s.slots()
-	return s
-}
-
-type contextKey struct{}
-
-// NewContext tells pipeline.Run that its graph is s.Graph, one rank's part.
-func NewContext(ctx context.Context, s *Shard) context.Context {
-	return context.WithValue(ctx, contextKey{}, s)
-}
-
-// FromContext returns the shard that NewContext stored, or nil.
-func FromContext(ctx context.Context) *Shard {
-	s, _ := ctx.Value(contextKey{}).(*Shard)
 	return s
 }
 

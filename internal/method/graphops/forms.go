@@ -3,6 +3,7 @@ package graphops
 import (
 	"fmt"
 	"slices"
+	"unsafe"
 
 	"github.com/ssbig/ssbig/internal/storage/rawcsr"
 	"github.com/ssbig/ssbig/internal/system/par"
@@ -93,4 +94,24 @@ func BipartiteForm(g *sparsemat.Graph, threads int) (*sparsemat.Graph, error) {
 		}
 	})
 	return b, nil
+}
+
+// Bytes returns the memory that the graphs' rows take. An array that two of them share
+// counts once.
+func Bytes(graphs ...*sparsemat.Graph) (total int64) {
+	seen := map[unsafe.Pointer]bool{}
+	add := func(data unsafe.Pointer, size int) {
+		if !seen[data] {
+			seen[data] = true
+			total += int64(size)
+		}
+	}
+	for _, g := range graphs {
+		if g != nil {
+			add(unsafe.Pointer(unsafe.SliceData(g.Offsets)), 8*len(g.Offsets))
+			add(unsafe.Pointer(unsafe.SliceData(g.Columns)), 4*len(g.Columns))
+			add(unsafe.Pointer(unsafe.SliceData(g.Values)), 8*len(g.Values))
+		}
+	}
+	return total
 }

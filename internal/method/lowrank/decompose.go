@@ -2,14 +2,34 @@ package lowrank
 
 import (
 	"context"
+	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/ssbig/ssbig/internal/solver/kernel"
 	"github.com/ssbig/ssbig/internal/solver/krylov"
 	"github.com/ssbig/ssbig/internal/solver/linop"
 	"github.com/ssbig/ssbig/internal/system/comm"
+	"github.com/ssbig/ssbig/lanczos"
 )
+
+// factorTol is the residual of the factors, well below the error of their sample.
+const factorTol = 2e-3
+
+// NotConverged returns the error of an unfinished solve, with the eigenvalues that met
+// the tolerance.
+func NotConverged[T kernel.Float](res *krylov.Result[T], tol float64) error {
+	err := &lanczos.NotConvergedError{Converged: &lanczos.Result{Products: res.Products}, Wanted: max(len(res.Values), res.Last.Wanted)}
+	for j, residual := range res.Residuals {
+		err.Residual = max(err.Residual, residual)
+		if residual <= tol {
+			err.Converged.Values = append(err.Converged.Values, res.Values[j])
+			err.Converged.Residuals = append(err.Converged.Residuals, residual)
+		}
+	}
+	return err
+}
 
 // Factors holds the second decomposition: the leading singular vectors of the
 // thresholded matrix Z, after each column is divided by the root of its sum. That
@@ -25,12 +45,15 @@ type Factors struct {
 // Decompose returns the leading factors: count of them, or as many as are not zero.
 func (t *Thresholded) Decompose(ctx context.Context, count int, seed uint64) (*Factors, error) {
 	gram, scale := t.gram()
-	res, err := krylov.Sketch(ctx, gram, krylov.Options{Want: krylov.Want{Top: min(count, t.anchors)}, Tol: 2e-3, Seed: seed})
+	res, err := krylov.Sketch(ctx, gram, krylov.Options{Want: krylov.Want{Top: min(count, t.anchors)}, Tol: factorTol, Seed: seed})
 	if comm.Any(t.span, err != nil) {
 		if err == nil {
 			err = context.Canceled
 		}
 		return nil, err
+	}
+	if comm.Any(t.span, !res.Converged) {
+		return nil, fmt.Errorf("the second decomposition: %w", NotConverged(res, factorTol))
 	}
 	k := len(res.Values)
 	count = 1
@@ -96,16 +119,4 @@ func (f *Factors) Leading(count int) *Factors {
 	count = min(count, f.Count())
 	cut := func(m *mat.Dense) *mat.Dense { return mat.DenseCopyOf(m.Slice(0, f.t.anchors, 0, count)) }
 	return &Factors{t: f.t, Values: f.Values[:count], right: cut(f.right), loadings: cut(f.loadings)}
-}
-
-// FlipSigns turns each factor so that its entry of largest magnitude is positive.
-func (f *Factors) FlipSigns() {
-	for j := range f.Count() {
-		column := f.loadings.ColView(j)
-		if -mat.Min(column) > mat.Max(column) {
-			for i := range f.t.anchors {
-				f.loadings.Set(i, j, -f.loadings.At(i, j))
-			}
-		}
-	}
 }

@@ -2,6 +2,7 @@ package lowrank
 
 import (
 	"math/rand/v2"
+	"slices"
 
 	"github.com/ssbig/ssbig/internal/solver/kernel"
 	"github.com/ssbig/ssbig/internal/system/comm"
@@ -28,8 +29,55 @@ type Thresholded struct {
 	pool    pages.Pool
 }
 
-// Bytes returns the memory that Threshold and Assign take for so many rows.
-func Bytes(rows int) int64 { return int64(rows) * (kernel.Keep*8 + 8 + 4 + 4) }
+// Bytes returns the memory that Threshold, Decompose and Assign take for so many rows
+// and communities. The anchors' Gram matrix is held dense, and then again in CSR form.
+func Bytes(rows, communities int) int64 {
+	anchors := int64(min(rows, anchorCount(communities)))
+	return int64(rows)*(kernel.Keep*8+8+4+4) + anchors*anchors*(8+12)
+}
+
+func anchorCount(communities int) int {
+	return min(max(leastAnchors, anchorsPerTerm*communities), maxAnchors)
+}
+
+// Anchors samples as many rows as Threshold ever does, and in the same way, given their
+// squared lengths. The rows rise, and none comes twice.
+func Anchors(lengths []float32) (rows []int) {
+	picks, _ := newSampler(comm.Whole(len(lengths), 1), lengths).draw(maxAnchors, 0.5)
+	for _, p := range picks {
+		rows = append(rows, p.row)
+	}
+	return slices.Compact(rows)
+}
+
+// Nearest finds, for every row of span, the kernel.Keep anchors with which it has the
+// largest positive products. load writes a row's dim elements to every kernel.Lanes-th
+// element of dst, which is zero, and store takes the anchors and the products, falling.
+// Those that are missing have the product 0. Calls run in parallel.
+func Nearest(span comm.Span, anchors []float32, dim int, load func(dst []float32, row int), store func(row int, anchors *[kernel.Keep]uint32, products *[kernel.Keep]float32)) {
+	set, tiles := kernel.NewAnchors(anchors, dim), make([][]float32, span.Workers())
+	span.Each(func(worker, lo, hi int) {
+		if tiles[worker] == nil {
+			tiles[worker] = pages.Get[float32](new(pages.Pool), dim*kernel.Lanes)
+		}
+		tile, keys := tiles[worker], new(kernel.Keys)
+		columns, values := new([kernel.Keep]uint32), new([kernel.Keep]float32)
+		for ; lo < hi; lo += kernel.Lanes {
+			lanes := min(kernel.Lanes, hi-lo)
+			clear(tile)
+			for l := range lanes {
+				load(tile[l:], lo+l)
+			}
+			set.Largest(keys, tile)
+			for l := range lanes {
+				for k := range kernel.Keep {
+					columns[k], values[k] = set.Split(keys[k][l%kernel.Lanes])
+				}
+				store(lo+l, columns, values)
+			}
+		}
+	})
+}
 
 // Threshold builds the thresholded matrix for a split into about the given number
 // of communities. Call Release when done with it.
@@ -37,8 +85,7 @@ func Threshold(e *Embedding, communities int, seed uint64) *Thresholded {
 	t := &Thresholded{span: e.Span, member: e.Member}
 	lengths := e.lengths()
 	rows, rng := newSampler(e.Span, lengths), rand.New(rand.NewPCG(seed, 0x616e63686f72))
-	count := min(max(leastAnchors, anchorsPerTerm*communities), maxAnchors)
-	picks, count := rows.draw(count, 0.01+0.98*rng.Float64())
+	picks, count := rows.draw(anchorCount(communities), 0.01+0.98*rng.Float64())
 	t.anchors = max(count, 1)
 	t.sample, _ = rows.draw(rowsPerAnchor*t.anchors, 0.01+0.98*rng.Float64())
 
@@ -54,40 +101,23 @@ func Threshold(e *Embedding, communities int, seed uint64) *Thresholded {
 	for k, v := range shared {
 		vectors[k] = float32(v)
 	}
-	t.fill(e, lengths, kernel.NewAnchors(vectors, dim))
+	t.fill(e, lengths, vectors)
 	return t
 }
 
 // fill gives every row kernel.Keep entries, which are 0 where it has fewer
 // positive ones.
-func (t *Thresholded) fill(e *Embedding, lengths []float32, anchors *kernel.Anchors) {
+func (t *Thresholded) fill(e *Embedding, lengths []float32, anchors []float32) {
 	t.z = kernel.Sparse[float32]{
 		Offsets: pages.Get[int64](&t.pool, e.Rows+1),
 		Columns: pages.Get[uint32](&t.pool, e.Rows*kernel.Keep),
 		Values:  pages.Get[float32](&t.pool, e.Rows*kernel.Keep),
 	}
-	tiles := make([][]float32, e.Workers())
-	e.Each(func(worker, lo, hi int) {
-		if tiles[worker] == nil {
-			tiles[worker] = pages.Get[float32](new(pages.Pool), e.dim()*kernel.Lanes)
-		}
-		tile, keys := tiles[worker], new(kernel.Keys)
-		for ; lo < hi; lo += kernel.Lanes {
-			lanes := min(kernel.Lanes, hi-lo)
-			clear(tile)
-			for l := range lanes {
-				e.direction(tile[l:], kernel.Lanes, lo+l, lengths[lo+l])
-			}
-			anchors.Largest(keys, tile)
-			for l := range lanes {
-				first := (lo + l) * kernel.Keep
-				columns, values := (*[kernel.Keep]uint32)(t.z.Columns[first:]), (*[kernel.Keep]float32)(t.z.Values[first:])
-				for k := range kernel.Keep {
-					columns[k], values[k] = anchors.Split(keys[k][l%kernel.Lanes])
-				}
-				t.z.Offsets[lo+l+1] = int64(first + kernel.Keep)
-			}
-		}
+	load := func(dst []float32, i int) { e.direction(dst, kernel.Lanes, i, lengths[i]) }
+	Nearest(e.Span, anchors, e.dim(), load, func(i int, columns *[kernel.Keep]uint32, values *[kernel.Keep]float32) {
+		*(*[kernel.Keep]uint32)(t.z.Columns[i*kernel.Keep:]) = *columns
+		*(*[kernel.Keep]float32)(t.z.Values[i*kernel.Keep:]) = *values
+		t.z.Offsets[i+1] = int64(i+1) * kernel.Keep
 	})
 }
 

@@ -2,7 +2,6 @@ package paper
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -10,20 +9,57 @@ import (
 	"github.com/ssbig/ssbig/internal/method/lowrank"
 	"github.com/ssbig/ssbig/internal/solver/krylov"
 	"github.com/ssbig/ssbig/internal/solver/linop"
-	"github.com/ssbig/ssbig/internal/system/comm"
 	"github.com/ssbig/ssbig/internal/system/par"
 )
 
-// factors returns the leading eigenvectors of the positive part of e's matrix: count
-// of them, or as many as have a positive eigenvalue. Each is turned so that its entry
-// of largest magnitude is positive.
-func (s *splitter) factors(ctx context.Context, e *lowrank.Embedding, count int) ([][]float32, error) {
-	decompose := s.exactFactors
-	if e.Rows > ExactLimit {
-		decompose = s.sparseFactors
+const (
+	// ExactLimit is the most rows for which a matrix of all pairs is formed.
+	ExactLimit = 3000
+	// ExactTol and SparseTol are the residuals that eigenpairs are taken to. The sparse
+	// matrix has an error of its own, beside which more digits would be lost.
+	ExactTol, SparseTol = 1e-6, 1e-2
+)
+
+// Thresholded is the positive part of a low-rank matrix. Past ExactLimit rows, package
+// lowrank's sparse matrix stands in for it.
+type Thresholded struct {
+	exact       *linop.Matrix
+	sparse      *lowrank.Thresholded
+	rows, count int
+}
+
+// Threshold returns the positive part of e's matrix, for count factors.
+func (s *Splitter) Threshold(e *lowrank.Embedding, count int) *Thresholded {
+	t := &Thresholded{rows: e.Rows, count: min(count, e.Rows)}
+	if e.Rows <= ExactLimit {
+		t.exact = positivePart(e)
+		return t
 	}
-	s.assigning(false)
-	factors, err := decompose(ctx, e, min(count, e.Rows))
+	// The sparse matrix holds cosines, which would blow up the solver's error in the
+	// blocks that the terms do not reach.
+	reached := s.blocks.reached(func(i int) (sum float64) {
+		for _, u := range e.Vectors[i*e.Stride:][:len(e.Weights)] {
+			sum += float64(u) * float64(u)
+		}
+		return sum
+	})
+	e.Member = make([]bool, e.Rows)
+	for i, block := range s.blocks.of {
+		e.Member[i] = reached[block]
+	}
+	t.sparse = lowrank.Threshold(e, t.count, s.opts.Seed)
+	return t
+}
+
+// Factors uses up t, and returns its leading eigenvectors: as many as were asked for,
+// or as have a positive eigenvalue. Each is turned so that its entry of largest
+// magnitude is positive.
+func (t *Thresholded) Factors(ctx context.Context, seed uint64) ([][]float32, error) {
+	decompose := t.exactFactors
+	if t.sparse != nil {
+		decompose = t.sparseFactors
+	}
+	factors, err := decompose(ctx, seed)
 	for _, f := range factors {
 		if -slices.Min(f) > slices.Max(f) {
 			for i := range f {
@@ -34,24 +70,44 @@ func (s *splitter) factors(ctx context.Context, e *lowrank.Embedding, count int)
 	return factors, err
 }
 
-func (s *splitter) exactFactors(ctx context.Context, e *lowrank.Embedding, count int) (factors [][]float32, err error) {
-	m := positivePart(e)
-	s.assigning(true)
-	// A vector that falls short of this tolerance is still far finer than its use needs.
-	res, err := krylov.Solve(ctx, m, krylov.Options{Want: krylov.Want{Top: count}, Tol: exactTol, Seed: s.opts.Seed})
+func (t *Thresholded) exactFactors(ctx context.Context, seed uint64) (factors [][]float32, err error) {
+	res, err := krylov.Solve(ctx, t.exact, krylov.Options{Want: krylov.Want{Top: t.count}, Tol: ExactTol, Seed: seed})
 	if err != nil {
 		return nil, err
 	}
 	for c, v := range res.Values {
 		// The terms' vectors are in float32, which leaves eigenvalues of about 1e-7.
-		if v > 1e-5*res.Values[0] {
-			f := make([]float32, e.Rows)
-			for i := range f {
-				f[i] = float32(res.Vectors[i*len(res.Values)+c])
-			}
-			factors = append(factors, f)
+		if v <= 1e-5*res.Values[0] {
+			break
 		}
+		// A vector may fall short of ExactTol, which is far finer than its use needs.
+		if res.Residuals[c] > SparseTol {
+			return nil, lowrank.NotConverged(res, SparseTol)
+		}
+		f := make([]float32, t.rows)
+		for i := range f {
+			f[i] = float32(res.Vectors[i*len(res.Values)+c])
+		}
+		factors = append(factors, f)
 	}
+	return factors, nil
+}
+
+func (t *Thresholded) sparseFactors(ctx context.Context, seed uint64) ([][]float32, error) {
+	defer t.sparse.Release()
+	f, err := t.sparse.Decompose(ctx, t.count, seed)
+	if err != nil {
+		return nil, err
+	}
+	factors := make([][]float32, f.Count())
+	for c := range factors {
+		factors[c] = make([]float32, t.rows)
+	}
+	f.Strengths(func(i int, strengths []float32) {
+		for c, strength := range strengths {
+			factors[c][i] = strength
+		}
+	})
 	return factors, nil
 }
 
@@ -91,56 +147,13 @@ func positivePart(e *lowrank.Embedding) *linop.Matrix {
 	return m
 }
 
-// sparseFactors stands in for exactFactors in linear time and memory.
-func (s *splitter) sparseFactors(ctx context.Context, e *lowrank.Embedding, count int) ([][]float32, error) {
-	// The sparse matrix holds cosines, which would blow up the solver's error in the
-	// blocks that the terms do not reach.
-	reached := s.blocks.reached(func(i int) (sum float64) {
-		for _, u := range e.Vectors[i*e.Stride:][:len(e.Weights)] {
-			sum += float64(u) * float64(u)
-		}
-		return sum
-	})
-	e.Member = make([]bool, e.Rows)
-	for i, block := range s.blocks.of {
-		e.Member[i] = reached[block]
-	}
-	z := lowrank.Threshold(e, count, s.opts.Seed)
-	defer z.Release()
-	s.assigning(true)
-	f, err := z.Decompose(ctx, count, s.opts.Seed)
-	if err != nil {
-		return nil, err
-	}
-	factors := make([][]float32, f.Count())
-	for c := range factors {
-		factors[c] = make([]float32, e.Rows)
-	}
-	f.Strengths(func(i int, strengths []float32) {
-		for c, strength := range strengths {
-			factors[c][i] = strength
-		}
-	})
-	return factors, nil
-}
-
-// embedding returns the sum of the terms from first to rank-1, counted from 0, with
-// the magnitudes of the eigenvalues raised to power.
-func (s *Spectrum) embedding(first, rank, power, threads int) *lowrank.Embedding {
-	e := &lowrank.Embedding{Span: comm.Whole(s.rows, threads), Vectors: s.vectors[first:], Stride: len(s.Values)}
-	for _, height := range s.Heights[first:rank] {
-		e.Weights = append(e.Weights, float32(math.Pow(height/s.Heights[first], float64(power)/2)))
-	}
-	return e
-}
-
-// Bytes bounds the memory that Split takes, with its spectrum, for so many rows,
+// Bytes bounds the memory that a Splitter takes, with its spectrum, for so many rows,
 // terms and eigenvectors of the thresholded matrix.
 func Bytes(rows, terms, factors int) int64 {
 	n := int64(rows)
 	held := n * int64(4*terms+4*factors+32)
 	if rows > ExactLimit {
-		return held + lowrank.Bytes(rows)
+		return held + lowrank.Bytes(rows, factors)
 	}
 	return held + 24*n*n
 }

@@ -11,7 +11,7 @@ import (
 
 // merit scores a partition. Same-party communities have no inner edges for Newman's
 // modularity to count, so they have measures of their own.
-func (s *splitter) merit(labels []int32) float64 {
+func (s *Splitter) merit(labels []int32) float64 {
 	switch {
 	case !s.opts.SameParty:
 		return metrics.Modularity(s.g, labels, 1, s.opts.Threads)

@@ -8,26 +8,6 @@ import (
 	"github.com/ssbig/ssbig/sparsemat"
 )
 
-func TestGapRank(t *testing.T) {
-	for _, c := range []struct {
-		values []float64
-		want   int
-	}{
-		{[]float64{6.73, 4.98, 2.92, 2.31, 1.49, 1.45, 1.08}, 4},
-		{[]float64{10, 5, 3, 2, 1.9, 1.8}, 3},
-		{[]float64{9, 6, 3, 0.5, 0.4, -8}, 3}, // the last gap ends at 0
-		{[]float64{4, 4, 4, -1}, 3},
-		{[]float64{4, 4, 4}, 3},
-		{[]float64{4}, 1},
-		{[]float64{0, 0}, 0},
-		{nil, 0},
-	} {
-		if got := GapRank(c.values); got != c.want {
-			t.Errorf("%v: got %d, want %d", c.values, got, c.want)
-		}
-	}
-}
-
 func TestTiesGoToTheLargerCommunity(t *testing.T) {
 	small, large := []float32{0.9, 0, 0, 0.5}, []float32{0, 0.6, 0.6, 0.5}
 	for want, factors := range [][][]float32{{large, small}, {small, large}} {

@@ -1,175 +1,160 @@
 package split
 
 import (
-	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
+	"github.com/ssbig/ssbig/internal/method/lowrank"
+	"github.com/ssbig/ssbig/internal/solver/kernel"
 	"github.com/ssbig/ssbig/internal/solver/krylov"
+	"github.com/ssbig/ssbig/internal/solver/linop"
+	"github.com/ssbig/ssbig/internal/system/comm"
 )
 
+// End is an end of a spectrum.
+type End int
+
+// The ends.
 const (
-	// fineTol is the residual below which the assignment stops improving. Nodes far
-	// from every eigenvector's core have small entries, which errors swamp first.
-	fineTol = 1e-4
-	// roughTol is enough when refinement will place those nodes anyway.
-	roughTol = 3e-2
-	// settled is the residual, relative to the noise edge, of a Ritz value at the
-	// bulk's edge once any eigenvalue well outside the bulk has come to light.
-	settled = 0.05
+	Top    End = iota // the largest eigenvalues, of groups that link inwards
+	Bottom            // the most negative, of groups that link to each other
 )
 
-// Analyze computes the spectrum of a piece and decides how many terms to keep.
-func Analyze(ctx context.Context, piece Piece, opts Options) (*Spectrum, error) {
-	s := &Spectrum{piece: newProfile(piece), opts: opts, Converged: true}
-	p := s.piece
-	s.Nodes = int(p.nodes)
-	if p.edges == 0 {
-		s.Reason = "there are no edges"
-		return s, nil
-	}
-	limit := min(max(opts.Extremal, opts.Rank), int(p.nodes))
-	s.NoiseEdge = p.noiseEdge(p.operator(opts.Matrix))
-	if opts.TestFirst {
-		if p.treeLike() {
-			s.Finding = TreeLike
-			return s, nil
-		}
-		if err := s.test(ctx, limit); err != nil || s.Finding == Noise {
-			return s, err
-		}
-		return s, s.keep(ctx, s.Significant)
-	}
+func (e End) sign() float64 { return float64(1 - 2*e) }
 
-	if err := s.solve(ctx, cmp.Or(min(opts.Rank, limit), limit), opts.Rank == 0); err != nil {
-		return nil, err
-	}
-	above := s.clear(s.Values)
-	switch {
-	case p.treeLike():
-		s.Finding = TreeLike
-	case above > s.trivial() && s.certain():
-		s.Finding, s.Significant = Structure, above
-	default:
-		if err := s.test(ctx, limit); err != nil {
-			return nil, err
-		}
-	}
-	return s, s.cut(ctx, limit)
-}
-
-// margin is the noise edge's allowance for chance, which the Tracy-Widom law makes
-// shrink as n^-2/3.
-func (s *Spectrum) margin() float64 { return 1.02 + math.Pow(s.piece.nodes, -2.0/3) }
-
-// clear counts the values that lie beyond the noise edge.
-func (s *Spectrum) clear(values []float64) (count int) {
-	for count < len(values) && values[count]*s.sign() > s.NoiseEdge*s.margin() {
-		count++
-	}
-	return count
-}
-
-// want returns a request for so many pairs from the end in use.
-func (s *Spectrum) want(pairs int) krylov.Want {
-	if s.negative() {
+func (e End) want(pairs int) krylov.Want {
+	if e == Bottom {
 		return krylov.Want{Bottom: pairs}
 	}
 	return krylov.Want{Top: pairs}
 }
 
-// end returns the estimates at the end in use.
-func (s *Spectrum) end(status krylov.Status) []krylov.Estimate {
-	if s.negative() {
+func (e End) ritz(status krylov.Status) []krylov.Estimate {
+	if e == Bottom {
 		return status.Bottom
 	}
 	return status.Top
 }
 
-// beforeGap returns the number of Ritz values before a gap that is certain, if there
-// is one. They lie beyond the noise edge, and the next has settled inside it.
-func (s *Spectrum) beforeGap(end []krylov.Estimate) (int, bool) {
-	values := make([]float64, len(end))
-	for i, e := range end {
-		values[i] = e.Value
+// Trivial returns how many eigenvalues at this end the degrees alone explain.
+func (e End) Trivial(kind Matrix) int {
+	if e == Bottom || kind == Modularity {
+		return 0
 	}
-	k := s.clear(values)
-	if k < s.trivial() || k == len(end) || end[k].Bound > settled*s.NoiseEdge {
-		return 0, false
-	}
-	return k, k == 0 || math.Abs(end[k-1].Value-end[k].Value) > end[k-1].Bound+2*end[k].Bound
+	return 1
 }
 
-// solve computes pairs eigenpairs or, if early, only those before a certain gap.
-func (s *Spectrum) solve(ctx context.Context, pairs int, early bool) error {
-	o, tol := s.opts, fineTol
-	if o.Rough {
-		tol = roughTol
+// Spectrum holds converged eigenpairs from one end of a matrix's spectrum.
+type Spectrum struct {
+	End End
+	// Values holds the eigenvalues from the end inwards. Next holds an estimate of the
+	// one that follows them, if there is one.
+	Values, Next []float64
+	// Residual is the largest of the pairs' residuals, relative to the value.
+	Residual float64
+	Products int
+
+	span    comm.Span
+	vectors []float32
+}
+
+// Request describes a solve.
+type Request struct {
+	End   End
+	Pairs int
+	// Stop, if set, ends the solve early at a gap that is certain.
+	Stop *NoiseGap
+	// Exact finishes the pairs in float64 and checks their true residuals.
+	Exact bool
+	// Watch, if set, sees the solver's progress.
+	Watch func(krylov.Status)
+	// Solver holds the solver's other options. Its Want and Monitor are not read.
+	Solver krylov.Options
+}
+
+// Solve returns eigenpairs of m. If they do not converge, the error is a
+// *lanczos.NotConvergedError.
+func Solve(ctx context.Context, m *linop.Matrix, r Request) (*Spectrum, error) {
+	opts := r.Solver
+	opts.Want = r.End.want(r.Pairs)
+	opts.Monitor = func(status krylov.Status) krylov.Want {
+		if r.Watch != nil {
+			r.Watch(status)
+		}
+		if pairs, certain := r.Stop.find(r.End, status); certain {
+			return r.End.want(pairs)
+		}
+		return r.End.want(r.Pairs)
 	}
-	res, err := krylov.Sketch(ctx, s.piece.operator(o.Matrix), krylov.Options{
-		Want: s.want(pairs), Tol: cmp.Or(o.Tol, tol), Hasty: o.Rough && o.Tol == 0, Seed: o.Seed, MaxMemory: o.MaxMemory, Checkpoint: o.Checkpoint,
-		Monitor: func(status krylov.Status) krylov.Want {
-			if o.Watch != nil {
-				o.Watch(status)
-			}
-			if k, certain := s.beforeGap(s.end(status)); early && certain {
-				return s.want(max(k, o.Least))
-			}
-			return s.want(pairs)
-		},
-	})
+	if r.Exact {
+		return solveWith(ctx, krylov.Solve, m, r.End, opts, narrow)
+	}
+	return solveWith(ctx, krylov.Sketch, m, r.End, opts, func(v []float32) []float32 { return v })
+}
+
+type solver[T kernel.Float] func(context.Context, *linop.Matrix, krylov.Options) (*krylov.Result[T], error)
+
+func solveWith[T kernel.Float](ctx context.Context, solve solver[T], m *linop.Matrix, end End, opts krylov.Options, single func([]T) []float32) (*Spectrum, error) {
+	res, err := solve(ctx, m, opts)
 	if err != nil {
-		return err
+		return nil, err
 	}
-	s.opts.Checkpoint = krylov.Checkpoint{} // a folder holds one solve
-	s.Values, s.vectors, s.Converged, s.ritz = res.Values, res.Vectors, res.Converged, s.end(res.Last)
-	s.Products, s.Residual = s.Products+res.Products, slices.Max(append(res.Residuals, 0))
-	if s.negative() {
+	if !res.Converged {
+		return nil, lowrank.NotConverged(res, opts.Tol)
+	}
+	s := &Spectrum{
+		End: end, Values: res.Values, Residual: slices.Max(append(res.Residuals, 0)), Products: res.Products,
+		span: m.Span, vectors: single(res.Vectors),
+	}
+	if ritz := end.ritz(res.Last); len(ritz) > len(s.Values) {
+		s.Next = []float64{ritz[len(s.Values)].Value}
+	}
+	if end == Bottom {
 		slices.Reverse(s.Values)
-		for k, at := len(s.Values), 0; at < len(s.vectors); at += k {
-			slices.Reverse(s.vectors[at:][:k])
+		for i := range m.Rows {
+			slices.Reverse(s.row(i))
 		}
-	} else if o.Matrix == Normalized && !o.Rough && len(s.Values) > 1 {
-		s.mendTails()
 	}
-	return nil
+	return s, nil
 }
 
-// keep sets the rank, solving again if there are too few pairs.
-func (s *Spectrum) keep(ctx context.Context, rank int) error {
-	if rank > len(s.Values) {
-		if err := s.solve(ctx, rank, false); err != nil {
-			return err
-		}
+func narrow(wide []float64) []float32 {
+	single := make([]float32, len(wide))
+	for i, v := range wide {
+		single[i] = float32(v)
 	}
-	s.Rank = min(rank, len(s.Values))
-	s.Gap = s.GapAfter(s.Rank)
-	return nil
+	return single
 }
 
-// cut chooses the rank, at most limit, and says why.
-func (s *Spectrum) cut(ctx context.Context, limit int) error {
-	rank := s.Significant
-	switch {
-	case s.opts.Rank > 0:
-		rank, s.Reason = min(s.opts.Rank, limit), "the number of terms was fixed"
-	case s.opts.Least > rank && s.Finding != TreeLike:
-		rank, s.Reason = min(s.opts.Least, limit), "these terms stand for the number of communities asked for"
-	case s.Finding == TreeLike:
-		// Modularity cuts a path into about √n parts. A star has just one large value.
-		for rank < min(len(s.Values), int(math.Sqrt(s.piece.nodes))) && s.Values[rank]*s.sign() > math.Abs(s.Values[0])/2 {
-			rank++
-		}
-		rank = min(limit, max(rank, s.opts.Least))
-		s.Reason = "the graph is tree-like, so noise cannot be told from structure"
-	case s.Finding == Noise:
-		s.Reason = "no eigenvalue stands clear of noise, beyond what the degrees explain"
-	case rank == limit:
-		s.Reason = fmt.Sprintf("all %d eigenvalues that were asked for stand clear of noise", limit)
-	default:
-		s.Reason = fmt.Sprintf("eigenvalue %d is the last that stands clear of noise", rank)
+// row returns a node's entries in the eigenvectors.
+func (s *Spectrum) row(i int) []float32 { return s.vectors[i*len(s.Values):][:len(s.Values)] }
+
+// Bytes returns the memory that the eigenvectors take.
+func (s *Spectrum) Bytes() int64 { return 4 * int64(len(s.vectors)) }
+
+// Height returns eigenvalue k, counted from 0 and negated at the bottom, so that heights fall.
+func (s *Spectrum) Height(k int) float64 { return s.End.sign() * s.Values[k] }
+
+// Heights returns every height, and then the estimate of the next if there is one.
+func (s *Spectrum) Heights() []float64 {
+	heights := slices.Concat(s.Values, s.Next)
+	for k := range heights {
+		heights[k] *= s.End.sign()
 	}
-	return s.keep(ctx, rank)
+	return heights
+}
+
+// Terms selects the sum L = Σ |λₖ|ᵖ·uₖ·uₖᵀ over k = First..Rank−1, counted from 0.
+type Terms struct{ First, Rank, Power int }
+
+// Embedding returns the matrix X for which X·Xᵀ is that sum, up to a factor. A term
+// whose eigenvalue has the sign of the other end gets no weight.
+func (s *Spectrum) Embedding(t Terms) *lowrank.Embedding {
+	e := &lowrank.Embedding{Span: s.span, Vectors: s.vectors[t.First:], Stride: len(s.Values)}
+	for k := t.First; k < t.Rank; k++ {
+		share := max(0, s.Height(k)) / math.Abs(s.Values[t.First])
+		e.Weights = append(e.Weights, float32(math.Pow(share, float64(t.Power)/2)))
+	}
+	return e
 }

@@ -1,12 +1,13 @@
 package split
 
-// fourthPowers returns each kept eigenvector's inverse participation ratio, which is
-// one over the number of nodes that it sits on.
-func (s *Spectrum) fourthPowers() []float64 {
-	k := len(s.Values)
-	return s.piece.Graph.Reduce(s.Rank, func(_, lo, hi int, sum []float64) {
+import "slices"
+
+// participation returns the inverse participation ratio Σ uᵢ⁴ of the first rank
+// eigenvectors, which is one over the number of nodes that each sits on.
+func (s *Spectrum) participation(rank int) []float64 {
+	return s.span.Reduce(rank, func(_, lo, hi int, sum []float64) {
 		for i := lo; i < hi; i++ {
-			for j, v := range s.vectors[i*k:][:len(sum)] {
+			for j, v := range s.row(i)[:len(sum)] {
 				square := float64(v) * float64(v)
 				sum[j] += square * square
 			}
@@ -14,23 +15,27 @@ func (s *Spectrum) fourthPowers() []float64 {
 	})
 }
 
-// Support returns the median number of nodes that a kept eigenvector sits on.
-func (s *Spectrum) Support() float64 { return 1 / median(s.fourthPowers()) }
+// Support returns the median number of nodes that the first rank eigenvectors sit on.
+func (s *Spectrum) Support(rank int) float64 {
+	ratios := s.participation(rank)
+	slices.Sort(ratios)
+	return 1 / ratios[rank/2]
+}
 
-// Cores labels, from 1, the nodes on which some kept eigenvector is concentrated, and
-// the rest 0. It returns nil if no vector is. Such a vector marks a small dense
+// Cores labels, from 1, the nodes on which one of the first rank eigenvectors is
+// localised, and the rest 0. It returns nil if none is. Such a vector marks a small dense
 // cluster, but its faint rows, once scaled, would cut the rest of the piece in half.
-func (s *Spectrum) Cores() []int32 {
+func (p *Piece) Cores(s *Spectrum, rank int) []int32 {
 	var labels []int32
-	for j, fourth := range s.fourthPowers() {
-		if fourth*s.piece.nodes < float64(10*s.Rank) {
+	for j, ratio := range s.participation(rank) {
+		if ratio*p.Nodes < float64(localised*rank) {
 			continue
 		}
 		if labels == nil {
-			labels = make([]int32, s.piece.Graph.Rows)
+			labels = make([]int32, p.Graph.Rows)
 		}
 		for i := range labels {
-			if v := float64(s.vectors[i*len(s.Values)+j]); v*v > fourth/10 {
+			if v := float64(s.row(i)[j]); v*v > ratio/localised {
 				labels[i] = int32(j + 1)
 			}
 		}

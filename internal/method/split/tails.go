@@ -8,18 +8,15 @@ import (
 	"github.com/ssbig/ssbig/internal/system/pages"
 )
 
-// tailSteps is how many edges from an eigenvector's core its tail is rebuilt.
-const tailSteps = 12
-
-// mendTails recomputes the rows of the eigenvectors that are smaller than the
+// RebuildTails recomputes the rows of the normalised matrix's eigenvectors that are smaller than the
 // solver's error. Where vectors sit on a few nodes, that is most rows, and scaled to
 // unit length they would be noise. They are set to zero and filled again from their
 // neighbours by x ← L·x/λ, which is accurate relative to each row's own size.
-func (s *Spectrum) mendTails() {
+func (p *Piece) RebuildTails(s *Spectrum) {
 	const width = kernel.Width
-	m, k := s.piece.normalized, len(s.Values)
-	faint, count := s.faintRows()
-	if count < s.piece.nodes/100 || !m.FitsSingle() {
+	m, k := p.normalized, len(s.Values)
+	faint, count := p.faintRows(s)
+	if count < faintShare*p.Nodes || !m.FitsSingle() {
 		return
 	}
 	var pool pages.Pool
@@ -30,8 +27,7 @@ func (s *Spectrum) mendTails() {
 		values := s.Values[first:min(first+width, k)]
 		var inverse kernel.Block[float32]
 		for j, v := range values {
-			// A small divisor would let the leading vector swamp this one.
-			inverse[j*width+j] = float32(1 / max(v, 0.7*s.Values[0]))
+			inverse[j*width+j] = float32(1 / max(v, leastDivisor*s.Values[0]))
 		}
 		m.Each(func(_, lo, hi int) {
 			clear(kernel.Rows(x, lo, hi))
@@ -60,16 +56,17 @@ func (s *Spectrum) mendTails() {
 
 // faintRows marks and counts the rows that are no longer than the error, and far
 // shorter than the mean.
-func (s *Spectrum) faintRows() ([]bool, float64) {
-	k, faint := len(s.Values), make([]bool, s.piece.Graph.Rows)
-	floor := min(s.Residual/3, math.Sqrt(float64(k)/s.piece.nodes)/20)
-	return faint, s.piece.Graph.Reduce(1, func(_, lo, hi int, count []float64) {
+func (p *Piece) faintRows(s *Spectrum) ([]bool, float64) {
+	k, faint := len(s.Values), make([]bool, p.Graph.Rows)
+	floor := min(s.Residual/3, math.Sqrt(float64(k)/p.Nodes)/20)
+	return faint, p.Graph.Reduce(1, func(_, lo, hi int, count []float64) {
 		for i := lo; i < hi; i++ {
 			var length float32
-			for _, v := range s.vectors[i*k:][:k] {
+			for _, v := range s.row(i) {
 				length += v * v
 			}
-			if faint[i] = float64(length) < floor*floor && s.piece.strengths[i] > 0; faint[i] {
+			faint[i] = float64(length) < floor*floor && p.strengths[i] > 0
+			if faint[i] {
 				count[0]++
 			}
 		}

@@ -1,22 +1,22 @@
-package pipeline
+package graphops
 
 import (
 	"cmp"
 	"slices"
 )
 
-// bound returns one more than the largest label.
-func bound(labels []int32) int {
+// Bound returns one more than the largest label.
+func Bound(labels []int32) int {
 	if len(labels) == 0 {
 		return 0
 	}
 	return int(slices.Max(labels)) + 1
 }
 
-// bySize returns labels that count from 0, largest community first, and their
+// BySize returns labels that count from 0, largest community first, and their
 // number. Equal sizes go by their first node, and negative labels stay.
-func bySize(labels []int32) ([]int32, int) {
-	sizes := make([]int32, bound(labels))
+func BySize(labels []int32) ([]int32, int) {
+	sizes := make([]int32, Bound(labels))
 	var order []int32
 	for _, c := range labels {
 		if c >= 0 {
@@ -39,17 +39,17 @@ func bySize(labels []int32) ([]int32, int) {
 	return out, len(order)
 }
 
-// graft gives the nodes of a piece the labels of its parts, counted from first, and
+// Graft gives the nodes of a piece the labels of its parts, counted from first, and
 // returns the next free label.
-func graft(labels, nodes, parts []int32, first int32) int32 {
+func Graft(labels, nodes, parts []int32, first int32) int32 {
 	for k, node := range nodes {
 		labels[node] = first + parts[k]
 	}
-	return first + int32(bound(parts))
+	return first + int32(Bound(parts))
 }
 
-// bySide splits every community into its two sides.
-func bySide(labels []int32, side []uint8) {
+// BySide splits every community into its two sides.
+func BySide(labels []int32, side []uint8) {
 	for i, c := range labels {
 		if c >= 0 {
 			labels[i] = 2*c + int32(side[i])
@@ -57,8 +57,8 @@ func bySide(labels []int32, side []uint8) {
 	}
 }
 
-// pick returns the elements of all at the given nodes, or nil if all is nil.
-func pick[T uint8 | int32](all []T, nodes []int32) []T {
+// Pick returns the elements of all at the given nodes, or nil if all is nil.
+func Pick[T uint8 | int32](all []T, nodes []int32) []T {
 	if all == nil {
 		return nil
 	}

@@ -17,14 +17,14 @@ func TestNoiseEdgeIsWhereARandomSpectrumEnds(t *testing.T) {
 			t.Fatal(err)
 		}
 		g := b.Graph
-		p := newProfile(Piece{Graph: &linop.Matrix{Span: comm.Whole(g.Nodes(), 0), Offsets: g.Offsets, Columns: g.Columns, Values: g.Values}})
+		p := NewPiece(&linop.Matrix{Span: comm.Whole(g.Nodes(), 0), Offsets: g.Offsets, Columns: g.Columns, Values: g.Values}, nil, nil)
 		for _, kind := range []Matrix{Normalized, Adjacency, Modularity} {
-			m := p.operator(kind)
+			m := p.Operator(kind)
 			res, err := krylov.Solve(t.Context(), m, krylov.Options{Want: krylov.Want{Bottom: 1}, Tol: 1e-3})
 			if err != nil {
 				t.Fatal(err)
 			}
-			if edge := p.noiseEdge(m); math.Abs(-res.Values[0]/edge-1) > 0.04 {
+			if edge := p.NoiseEdge(kind); math.Abs(-res.Values[0]/edge-1) > 0.04 {
 				t.Errorf("matrix %d, weighted %t: the spectrum ends at %g, the noise edge is %g", kind, weighted, res.Values[0], edge)
 			}
 		}

@@ -1,0 +1,47 @@
+package split
+
+// The package's tuning constants, each with its reason.
+const (
+	// FineTol is the residual below which the assignment stops improving. Nodes far
+	// from every eigenvector's core have small entries, which errors swamp first.
+	FineTol = 1e-4
+	// RoughTol is enough when refinement will place those nodes anyway.
+	RoughTol = 3e-2
+
+	// edgeSlack covers the error of the noise edge's formula on sparse graphs.
+	edgeSlack = 1.02
+	// settledBound is the residual, relative to the noise edge, that a Ritz value at
+	// the bulk's edge reaches only after any eigenvalue well outside has come to light.
+	settledBound = 0.05
+	// zeroValue is the share of the leading eigenvalue below which another counts as 0.
+	zeroValue = 1e-9
+	// equalValues is the same for a gap: copies of an eigenvalue differ by this much.
+	equalValues = 1e-6
+	// prominentGaps is the number of largest gaps among which the paper chooses.
+	prominentGaps = 3
+
+	// cyclesPerNode is the fewest independent cycles with which the test of
+	// significance works. A piece with fewer is tree-like.
+	cyclesPerNode = 1.0 / 20
+	// chanceAllowance sets how far below the threshold the Bethe Hessian's bulk is kept.
+	// In simulations it left under one random graph in a hundred beyond it.
+	chanceAllowance = 1.3
+	// proofVectors is the number of eigenvectors tried as a proof of structure. One
+	// beyond the trivial vector is enough, and a spare covers a localised one.
+	proofVectors = 3
+	// testProducts bounds the test's solve, which usually settles within a tenth of it.
+	testProducts = 4000
+	// growthTol is the relative error to which β meets its target, within betaSteps.
+	growthTol, betaSteps = 0.002, 12
+
+	// tailSteps is how many edges from an eigenvector's core its tail is rebuilt.
+	tailSteps = 12
+	// faintShare is the least share of faint rows that is worth rebuilding.
+	faintShare = 0.01
+	// leastDivisor, a share of the leading eigenvalue, keeps the leading vector from
+	// swamping the others while their tails are rebuilt.
+	leastDivisor = 0.7
+	// localised is how many times fewer nodes than its share an eigenvector sits on
+	// when it marks a small dense cluster.
+	localised = 10
+)
