@@ -176,3 +176,18 @@ func BenchmarkLargest(b *testing.B) {
 		}
 	})
 }
+
+func BenchmarkMaxima(b *testing.B) {
+	const dim, size, count, runs = 20, 20, 128, 200
+	rng := rand.New(rand.NewPCG(1, 1))
+	classed, rows := NewClassed(size, dim), random[float32](rng, count*dim)
+	for a := range classed.Count() {
+		classed.Set(a/size, a%size, random[float32](rng, dim))
+	}
+	anchors, products := make([]uint32, count*Classes), make([]float32, count*Classes)
+	compare(b, "GFLOP/s", arithmetic, 2*runs*count*classed.Count()*dim, func() {
+		for range runs {
+			classed.Maxima(anchors, products, rows)
+		}
+	})
+}

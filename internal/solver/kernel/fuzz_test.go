@@ -32,7 +32,7 @@ var trials = []struct {
 	{"ScaleRows32", tryScaleRows[float32]}, {"ScaleRows64", tryScaleRows[float64]},
 	{"Multiply32", tryMultiply[float32]}, {"Multiply64", tryMultiply[float64]},
 	{"AddTile32", tryAddTile[float32]}, {"AddTile64", tryAddTile[float64]},
-	{"Largest", tryLargest},
+	{"Largest", tryLargest}, {"Maxima", tryMaxima},
 }
 
 // edges are the lengths at which some kernel's loop begins another turn, run or block.
@@ -211,4 +211,14 @@ func tryLargest(c *trial) {
 	flat := guarded(&c.fence, make([]int32, Keep*Lanes))
 	anchors.Largest((*Keys)(unsafe.Pointer(&flat[0])), whole[float32](c, dim*Lanes))
 	record(c, flat)
+}
+
+func tryMaxima(c *trial) {
+	dim, size, rows := 1+c.rng.IntN(24), 1+c.size/Classes, MaximaRows*c.rng.IntN(4)
+	classed := NewClassed(size, dim)
+	classed.values, classed.places = whole[float32](c, len(classed.values)), size
+	anchors, products := guarded(&c.fence, make([]uint32, rows*Classes)), whole[float32](c, rows*Classes)
+	classed.Maxima(anchors, products, whole[float32](c, rows*dim))
+	record(c, anchors)
+	record(c, products)
 }

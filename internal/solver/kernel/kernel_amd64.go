@@ -62,6 +62,9 @@ func tileWeighted64AVX2(dst *byte, x *byte, values *byte, entries *uint32, count
 func largest32AVX2(keys *int32, tile *float32, anchors *float32, dim int, count int, mask int)
 
 //go:noescape
+func maxima32AVX2(anchors *uint32, products *float32, rows *float32, values *float32, first *int32, count int, dim int, places int, mask int)
+
+//go:noescape
 func peak32AVX2(turns int)
 
 //go:noescape
@@ -99,6 +102,9 @@ func tileWeighted64AVX512(dst *byte, x *byte, values *byte, entries *uint32, cou
 
 //go:noescape
 func largest32AVX512(keys *int32, tile *float32, anchors *float32, dim int, count int, mask int)
+
+//go:noescape
+func maxima32AVX512(anchors *uint32, products *float32, rows *float32, values *float32, first *int32, count int, dim int, places int, mask int)
 
 //go:noescape
 func peak32AVX512(turns int)

@@ -62,6 +62,9 @@ func tileWeighted64NEON(dst, x, values *byte, entries *uint32, count int)
 func largest32NEON(keys *int32, tile, anchors *float32, dim, count, mask int)
 
 //go:noescape
+func maxima32NEON(anchors *uint32, products, rows, values *float32, first *int32, count, dim, places, mask int)
+
+//go:noescape
 func peak32NEON(turns int)
 
 //go:noescape

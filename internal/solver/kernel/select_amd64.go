@@ -11,7 +11,7 @@ func assembly() []instructionSet {
 		return nil
 	}
 	avx2 := instructionSet{
-		name: "avx2", lanes: 8, largest: largest32AVX2, peak: peak32AVX2, stream: stream, touch: touch,
+		name: "avx2", lanes: 8, largest: largest32AVX2, maxima: maxima32AVX2, peak: peak32AVX2, stream: stream, touch: touch,
 		// Every processor with AVX2 converts 16-bit floats too.
 		half: &halfRoutines{
 			unpack32AVX2, pack32AVX2, gramHalf32AVX2, updateHalf32AVX2,
@@ -37,7 +37,7 @@ func assembly() []instructionSet {
 	single := *avx2.single
 	single.gram, single.update = gram32AVX512, update32AVX512
 	return []instructionSet{{
-		name: "avx512", lanes: 16, largest: largest32AVX512, peak: peak32AVX512, stream: stream, touch: touch,
+		name: "avx512", lanes: 16, largest: largest32AVX512, maxima: maxima32AVX512, peak: peak32AVX512, stream: stream, touch: touch,
 		single: &single, half: avx2.half,
 		double: &routines{
 			gram64AVX512, update64AVX512, scaleRows64AVX512,

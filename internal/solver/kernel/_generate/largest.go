@@ -2,7 +2,6 @@ package main
 
 import (
 	"github.com/mmcloughlin/avo/build"
-	"github.com/mmcloughlin/avo/operand"
 )
 
 // keep is the length of each lane's sorted list.
@@ -14,16 +13,7 @@ const keep = 16
 func largest(t target) {
 	t.begin("largest", "func(keys *int32, tile, anchors *float32, dim, count, mask int)")
 	keys, anchors, count := param("keys"), param("anchors"), param("count")
-	mask, index, one := t.vec(), t.zeros(1)[0], t.vec()
-	fill := func(from, to operand.Op) {
-		x := build.XMM()
-		build.VMOVQ(from, x)
-		build.VPBROADCASTD(x, to)
-	}
-	fill(param("mask"), mask)
-	unit := build.GP64()
-	build.MOVQ(imm(1), unit)
-	fill(unit, one)
+	mask, index, one := t.filled(param("mask")), t.zeros(1)[0], t.filled(constant(1))
 
 	build.Label("anchors")
 	acc := t.zeros(width)

@@ -27,6 +27,7 @@ func main() {
 			}
 		}
 		largest(target{wide: wide, size: 4})
+		maxima(target{wide: wide, size: 4})
 		peak(target{wide: wide, size: 4})
 	}
 	unpack()

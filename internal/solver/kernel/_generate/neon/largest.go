@@ -15,10 +15,8 @@ func largest() {
 	t.begin("largest", "keys *int32, tile, anchors *float32, dim, count, mask int")
 	keys, anchors, count, tile, dim := param("keys"), param("anchors"), param("count"), newReg(), newReg()
 	list, acc, x, y := newVecs(keep), newVecs(width), newVecs(1), newVecs(t.parts())
-	mask, tag, one, spare := newVec(), newVec(), newVec(), newVec()
-	emit("VDUP %v, %s", param("mask"), t.whole(mask))
 	emit("MOVD $1, %v", dim)
-	emit("VDUP %v, %s", dim, t.whole(one))
+	mask, one, tag, spare := filled(param("mask")), filled(dim), newVec(), newVec()
 	zero(list, []vec{tag})
 
 	label("anchors")

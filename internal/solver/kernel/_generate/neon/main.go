@@ -28,6 +28,7 @@ func main() {
 		}
 	}
 	largest()
+	maxima()
 	peak()
 	stream()
 	touch()
