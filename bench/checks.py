@@ -3,8 +3,8 @@
 import numpy as np
 import numpy.typing as npt
 import scipy.sparse as sp
+from scipy.optimize import linear_sum_assignment
 from scipy.special import gammaln
-from sklearn.metrics import mutual_info_score
 
 Ints = npt.NDArray[np.int64]
 Floats = npt.NDArray[np.float64]
@@ -26,12 +26,13 @@ def residual(matrix: sp.csr_matrix, vectors: Floats) -> tuple[Floats, float]:
 
 def compact(labels: Ints) -> Ints:
     """Numbers the communities from 0. A node labelled -1 is a community of its own."""
-    alone = -1 - np.arange(len(labels))
-    return np.unique(np.where(labels < 0, alone, labels), return_inverse=True)[1]
+    alone = labels < 0
+    labels = np.where(alone, labels.max() + np.cumsum(alone), labels)
+    return (np.cumsum(np.bincount(labels) > 0) - 1)[labels]
 
 
 def count(labels: Ints) -> int:
-    return len(np.unique(labels[labels >= 0]))
+    return np.count_nonzero(np.bincount(labels[labels >= 0]))
 
 
 def modularity(matrix: sp.csr_matrix, labels: Ints) -> float:
@@ -54,7 +55,31 @@ def ami(a: Ints, b: Ints) -> float:
         for x, times_x in zip(*np.unique(sizes_a, return_counts=True))
         for y, times_y in zip(*np.unique(sizes_b, return_counts=True))
     )
-    return float((mutual_info_score(a, b) - expected) / (entropy - expected))
+    shared = contingency(a, b).tocoo()
+    information = np.sum(shared.data / n * np.log(shared.data * n / sizes_a[shared.row] / sizes_b[shared.col]))
+    return float((information - expected) / (entropy - expected)) if entropy else 1
+
+
+def contingency(a: Ints, b: Ints) -> sp.csr_matrix:
+    """Counts the nodes that each community of a shares with each of b."""
+    return sp.csr_matrix((np.ones(len(a)), (a, b)))
+
+
+def rightly_placed(labels: Ints, truth: Ints) -> npt.NDArray[np.bool_]:
+    """Marks the nodes whose community is their group, under the one-to-one matching that marks most."""
+    labels = compact(labels)
+    communities, groups = linear_sum_assignment(contingency(labels, truth).toarray(), maximize=True)
+    group_of = np.full(labels.max() + 1, -1)
+    group_of[communities] = groups
+    return group_of[labels] == truth
+
+
+def frustration(matrix: sp.csr_matrix, labels: Ints) -> float:
+    """The share of the weight on negative edges inside communities and positive ones between them."""
+    entries = matrix.tocoo()
+    weights = np.abs(entries.data) * (entries.row != entries.col)
+    against = (labels[entries.row] == labels[entries.col]) != (entries.data > 0)
+    return float(weights[against].sum() / weights.sum())
 
 
 def expected_term(x: int, y: int, n: int) -> float:

@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import mean
@@ -12,7 +13,7 @@ import numpy as np
 import checks
 from checks import Ints
 from graphs import Graph, read_rows
-from harness import ROOT, Argument, Bench, Failed, Process, Run
+from harness import ROOT, Argument, Bench, Failed, Process, Run, Timing
 
 
 def peer_process(bench: Bench, *command: Argument) -> Process:
@@ -50,34 +51,46 @@ class Answer:
         return value
 
 
-def communities(graph: Graph, *flags: Argument, timed: bool = False) -> Answer:
+def communities(graph: Graph, *flags: Argument, timed: bool = False, launcher: Sequence[Argument] = ()) -> Answer:
     path = graph.bench.scratch("communities.tsv")
-    run = (graph.bench.timed if timed else graph.bench.ssbig)("run", graph.path, *flags, "-o", path)
+    run = (graph.bench.timed if timed else graph.bench.ssbig)("run", graph.path, *flags, "-o", path, launcher=launcher)
     return Answer(run, read_rows(path)[:, 1], path)
 
 
 @dataclass
 class Trials:
-    """A peer's partitions from several seeds, and the mean seconds that one took."""
+    """A peer's partitions of a graph from several seeds, and the mean seconds that one took."""
 
+    graph: Graph
     partitions: list[Ints]
-    seconds: float
+    timing: Timing
 
-    def modularity(self, graph: Graph) -> float:
-        return mean(checks.modularity(graph.matrix, labels) for labels in self.partitions)
+    def modularity(self) -> float:
+        return mean(checks.modularity(self.graph.matrix, labels) for labels in self.partitions)
 
-    def ami(self, truth: Ints) -> float:
-        return mean(checks.ami(labels, truth) for labels in self.partitions)
+    def ami(self) -> float:
+        return mean(map(self.graph.ami, self.partitions))
 
     def count(self) -> float:
-        return mean(checks.count(labels) for labels in self.partitions)
+        return mean(map(checks.count, self.partitions))
 
 
-def trials(graph: Graph, method: str, *args: Argument) -> Trials:
-    path = graph.bench.scratch("labels.npy")
-    done = peer_process(graph.bench, *python_peer(method, graph.matrix_file, path, *args))
-    return Trials(list(np.load(path)), mean(json.loads(done.stdout)))
+def trials(graph: Graph, method: str, *args: Argument, timed: bool = False) -> Trials:
+    """Runs a peer, unless its partitions are kept from an earlier run and its time is not wanted."""
+    bench, key = graph.bench, "-".join(map(str, (graph.key, method, *args)))
+    path = bench.folder("peers") / f"{key}.npy"
+
+    def run() -> dict[str, float]:
+        draft = bench.scratch("labels.npy")
+        done = peer_process(bench, *python_peer(method, graph.matrix_file, draft, bench.peer_limit, *args))
+        draft.replace(path)
+        return {"seconds": mean(json.loads(done.stdout))}
+
+    timing = bench.peer_timing(key, run) if timed else Timing({}, earlier=False)
+    if not path.exists():
+        run()
+    return Trials(graph, list(np.load(path)), timing)
 
 
-def leiden(graph: Graph) -> Trials:
-    return trials(graph, "leiden")
+def leiden(graph: Graph, timed: bool = False) -> Trials:
+    return trials(graph, "leiden", timed=timed)

@@ -11,12 +11,17 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from operator import attrgetter
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TypeVar
+
+import numpy as np
 
 ROOT = Path(__file__).resolve().parent.parent
 
 # A run that is quicker than this is made three times, and the median counts.
 SHORT_SECONDS = 4
+# Every peer may take this long for one answer, whatever ssbig took.
+PEER_SECONDS = 600
 
 Argument = str | int | float | Path
 Json = None | bool | int | float | str | list["Json"] | dict[str, "Json"]
@@ -51,6 +56,20 @@ def median_run(once: Callable[[], T], seconds: Callable[[T], float]) -> T:
     return sorted([first, once(), once()], key=seconds)[1]
 
 
+def write_whole(path: Path, text: str) -> None:
+    draft = path.with_suffix(".new")
+    draft.write_text(text, encoding="utf-8")
+    draft.replace(path)
+
+
+@dataclass
+class Timing:
+    """A peer's seconds and whatever was measured with them. There are no figures if it was never timed."""
+
+    figures: dict[str, float]
+    earlier: bool
+
+
 @dataclass
 class Process:
     """A finished process: its wall time, peak resident bytes and standard output."""
@@ -77,6 +96,10 @@ class Run(Process):
         """The seconds from the loaded graph to the written answer."""
         return self.stages["total"] - self.stages["load"]
 
+    @property
+    def eigenvalues(self) -> np.ndarray:
+        return np.array(self.summary["eigenvalues"])
+
     def number(self, key: str) -> float:
         value = self.summary[key]
         assert isinstance(value, (int, float))
@@ -91,16 +114,20 @@ class Bench:
     data: Path | None
     quick: bool
     patience: float
+    time_peers: bool
+    dry_run: bool
+    baseline_revision: str | None
     records: list[dict[str, Json]] = field(default_factory=list)
     built: set[str] = field(default_factory=set)
 
     def __post_init__(self) -> None:
         self.work.mkdir(parents=True, exist_ok=True)
+        self.temporary = TemporaryDirectory(prefix="scratch-", dir=self.work)
 
     @property
     def pages(self) -> Path:
         """The folder that receives BENCHMARKS.md and docs/img."""
-        return self.work if self.quick else ROOT
+        return self.work if self.quick or self.dry_run else ROOT
 
     def folder(self, name: str) -> Path:
         path = self.work / name
@@ -108,7 +135,25 @@ class Bench:
         return path
 
     def scratch(self, name: str) -> Path:
-        return self.folder("scratch") / name
+        return Path(self.temporary.name) / name
+
+    @property
+    def peer_limit(self) -> int:
+        return round(self.patience * PEER_SECONDS)
+
+    def remembered(self, key: str, compute: Callable[[], T]) -> T:
+        """Computes a JSON value that depends on nothing but its key, once for all runs."""
+        path = self.folder("peers") / f"{key}.json"
+        if not path.exists():
+            write_whole(path, json.dumps(compute()))
+        return json.loads(path.read_text())
+
+    def peer_timing(self, key: str, measure: Callable[[], dict[str, float]]) -> Timing:
+        """Times a peer or, if timed peers are skipped, recalls the last run that did."""
+        path = self.folder("times") / f"{key}.json"
+        if self.time_peers:
+            write_whole(path, json.dumps(measure()))
+        return Timing(json.loads(path.read_text()) if path.exists() else {}, earlier=not self.time_peers)
 
     def size(self, full: int, quick: int) -> int:
         return quick if self.quick else full
@@ -150,6 +195,20 @@ class Bench:
     @property
     def program(self) -> Path:
         return self.go_program("cmd/ssbig")
+
+    @property
+    def baseline(self) -> tuple[str, Path]:
+        """Returns the short name of the commit that --baseline gives, and a build of it."""
+        if self.baseline_revision is None:
+            raise Skipped("give --baseline REV")
+        commit = self.execute("git", "rev-parse", "--short=7", self.baseline_revision + "^{commit}").stdout.strip()
+        path = self.folder("bin") / f"ssbig-{commit}"
+        if not path.exists():
+            archive, source = self.scratch("baseline.tar"), self.scratch("baseline")
+            self.execute("git", "archive", "--prefix=baseline/", "-o", archive, commit)
+            self.execute("tar", "-xf", archive, "-C", source.parent)
+            self.execute("go", "build", "-C", source, "-o", path, "./cmd/ssbig")
+        return commit, path
 
     def ssbig(self, *args: Argument, launcher: Sequence[Argument] = ()) -> Run:
         """Runs an ssbig command once. A launcher stands in for the program's own name."""

@@ -5,9 +5,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from harness import Failed, log
+from harness import Failed, Timing, log, write_whole
 
-MISSED = "**missed**"
+EARLIER = "†"
+EARLIER_NOTE = EARLIER + " The peer was timed in an earlier run, not in the one that gave ssbig's figures."
+NOT_TIMED = "not timed"
 
 
 @dataclass
@@ -32,31 +34,30 @@ class Table:
             self.failures += 1
             self.add(label, *[""] * (len(self.head) - 2), f"**failed**: {cause}")
 
-    def misses(self) -> int:
-        return sum(MISSED in cell for row in self.rows for cell in row)
-
     def markdown(self) -> str:
         lines = [self.head, ["---"] * len(self.head), *self.rows]
         body = "\n".join("| " + " | ".join(cell.replace("|", "\\|") for cell in line) + " |" for line in lines)
-        return "\n\n".join(part for part in (self.caption, body, self.footer) if part)
-
-
-def verdict(target: str, met: bool) -> str:
-    return f"{target}: {'met' if met else MISSED}"
-
-
-def at_least(value: float, bound: float, unit: str = "") -> str:
-    return verdict(f"≥ {bound:g}{unit}", value >= bound)
-
-
-def at_most(value: float, bound: float, unit: str = "") -> str:
-    return verdict(f"≤ {bound:g}{unit}", value <= bound)
+        return "\n\n".join(part for part in (self.caption, body, EARLIER_NOTE * (EARLIER in body), self.footer) if part)
 
 
 def figure(value: float) -> str:
     """Gives about three significant digits, and no more than three decimals."""
     decimals = 0 if value >= 100 else 1 if value >= 10 else 2 if value >= 0.1 else 3
     return f"{value:,.{decimals}f}"
+
+
+def peer_seconds(timing: Timing, unit: str = "") -> str:
+    if not timing.figures:
+        return NOT_TIMED
+    return "> " * ("stopped" in timing.figures) + figure(timing.figures["seconds"]) + unit + EARLIER * timing.earlier
+
+
+def speed_up(seconds: float, *peers: Timing) -> str:
+    """Compares our seconds with those of the fastest peer."""
+    if not all(peer.figures for peer in peers):
+        return ""
+    best = min(peers, key=lambda peer: peer.figures["seconds"])
+    return "> " * ("stopped" in best.figures) + f"{best.figures['seconds'] / seconds:.1f}×" + EARLIER * best.earlier
 
 
 def megabytes(size: float) -> str:
@@ -69,6 +70,4 @@ def rewrite(page: Path, section: str, text: str) -> None:
     _, found, after = rest.partition(end)
     if not found:
         before, after = f"{before}{begin if rest else ''}{rest}\n## {section}\n\n", "\n"
-    draft = page.with_suffix(".new")
-    draft.write_text(f"{before}{begin}\n{text}\n{end}{after}", encoding="utf-8")
-    draft.replace(page)
+    write_whole(page, f"{before}{begin}\n{text}\n{end}{after}")

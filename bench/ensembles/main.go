@@ -23,10 +23,10 @@ import (
 const paperPairs = 64
 
 var methods = map[string]pipeline.Options{
-	"ss(A)":      {Method: pipeline.Paper, Matrix: pipeline.Adjacency, Extremal: paperPairs, Power: 3},
-	"ss(M)":      {Method: pipeline.Paper, Matrix: pipeline.Modularity, Extremal: paperPairs, Power: 3},
-	"auto":       {},
-	"auto, fine": {Level: pipeline.Fine},
+	"ss(A)":   {Method: pipeline.Paper, Matrix: pipeline.Adjacency, Extremal: paperPairs, Power: 3},
+	"ss(M)":   {Method: pipeline.Paper, Matrix: pipeline.Modularity, Extremal: paperPairs, Power: 3},
+	"default": {},
+	"fine":    {Level: pipeline.Fine},
 }
 
 type sample struct {
@@ -42,12 +42,13 @@ func main() {
 	degree := flag.Int("degree", 20, "the mean degree, which is half the largest")
 	mixing := flag.Float64("mixing", 0.3, "the share of edges between communities")
 	graphs := flag.Int("graphs", 100, "the number of graphs")
+	solve := flag.Bool("solve", true, "find the communities too")
 	out := flag.String("o", "ensemble.jsonl", "the file to write")
 	flag.Parse()
 
 	lines, errs := make([][]byte, *graphs), make([]error, *graphs)
 	par.For(0, *graphs, func(_, i int) {
-		lines[i], errs[i] = solve(context.Background(), datasets.LFROptions{
+		lines[i], errs[i] = makeSample(context.Background(), *solve, datasets.LFROptions{
 			Nodes: *nodes, MeanDegree: float64(*degree), MaxDegree: 2 * *degree, Mixing: *mixing,
 			Seed: uint64(i + 1), Threads: 1,
 		})
@@ -60,7 +61,7 @@ func main() {
 	}
 }
 
-func solve(ctx context.Context, model datasets.LFROptions) ([]byte, error) {
+func makeSample(ctx context.Context, solve bool, model datasets.LFROptions) ([]byte, error) {
 	b, err := datasets.LFR(ctx, model)
 	if err != nil {
 		return nil, err
@@ -73,6 +74,9 @@ func solve(ctx context.Context, model datasets.LFROptions) ([]byte, error) {
 				s.Edges = append(s.Edges, [2]int{u, int(v)})
 			}
 		}
+	}
+	if !solve {
+		return json.Marshal(s)
 	}
 	for name, opts := range methods {
 		opts.Threads = 1

@@ -19,7 +19,7 @@ import scipy.sparse as sp
 from scipy.sparse.linalg import eigsh
 
 SEEDS = 5
-# No further seed is started once this much time is spent.
+# No further seed is started once this much processor time is spent.
 SEED_BUDGET_SECONDS = 20
 
 
@@ -34,37 +34,50 @@ def arpack(matrix_file: str, out: str, pairs: str, end: str, tol: str, limit: st
     np.ascontiguousarray(vectors).tofile(out)
 
 
-def over_seeds(out: str, find: Callable[[int], Sequence[int]]) -> None:
+def over_seeds(out: str, limit: str, find: Callable[[int], Sequence[int]]) -> None:
     partitions: list[Sequence[int]] = []
     seconds: list[float] = []
-    while len(seconds) < SEEDS and sum(seconds) < SEED_BUDGET_SECONDS:
+    deadline = time.process_time() + SEED_BUDGET_SECONDS
+    while len(seconds) < SEEDS and time.process_time() < deadline:
         seed = len(seconds) + 1
         random.seed(seed)
+        signal.alarm(int(limit))
         start = time.perf_counter()
         partitions.append(find(seed))
         seconds.append(time.perf_counter() - start)
+    signal.alarm(0)
     np.save(out, np.array(partitions, dtype=np.int64))
     print(json.dumps(seconds))
 
 
-def leiden(matrix_file: str, out: str) -> None:
-    upper = sp.triu(matrixfile.read(Path(matrix_file)), 1)
+def positive_edges(matrix_file: str) -> tuple[igraph.Graph, list[float] | None]:
+    """Returns the graph without its self-loops and negative edges, and its weights if it has any."""
+    upper = sp.triu(matrixfile.read(Path(matrix_file)).maximum(0), 1)
+    upper.eliminate_zeros()
     graph = igraph.Graph(upper.shape[0], zip(upper.row.tolist(), upper.col.tolist()))
-    weights = None if np.all(upper.data == 1) else upper.data.tolist()
-    over_seeds(out, lambda _: graph.community_leiden("modularity", weights=weights).membership)
+    return graph, None if np.all(upper.data == 1) else upper.data.tolist()
 
 
-def spectral_clustering(matrix_file: str, out: str, classes: str, solver: str, limit: str) -> None:
+def leiden(matrix_file: str, out: str, limit: str) -> None:
+    graph, weights = positive_edges(matrix_file)
+    over_seeds(out, limit, lambda _: graph.community_leiden("modularity", weights=weights).membership)
+
+
+def infomap(matrix_file: str, out: str, limit: str) -> None:
+    graph, weights = positive_edges(matrix_file)
+    over_seeds(out, limit, lambda _: graph.community_infomap(weights, trials=1).membership)
+
+
+def spectral_clustering(matrix_file: str, out: str, limit: str, classes: str, solver: str) -> None:
     from sklearn.cluster import SpectralClustering  # slow to import, and the other commands run often
 
     matrix = matrixfile.read(Path(matrix_file))
 
     def find(seed: int) -> Sequence[int]:
-        signal.alarm(int(limit))
         model = SpectralClustering(int(classes), affinity="precomputed", eigen_solver=solver, random_state=seed)
         return model.fit_predict(matrix)
 
-    over_seeds(out, find)
+    over_seeds(out, limit, find)
 
 
 def read_edge_list(path: str) -> None:
@@ -87,6 +100,7 @@ def versions() -> None:
 COMMANDS: dict[str, Callable[..., None]] = {
     "arpack": arpack,
     "leiden": leiden,
+    "infomap": infomap,
     "spectral_clustering": spectral_clustering,
     "read_edge_list": read_edge_list,
     "versions": versions,

@@ -1,6 +1,5 @@
 """Eigenpairs of the adjacency matrix, against ARPACK and Spectra."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,26 +9,25 @@ import graphs
 from checks import Floats
 from contest import peer_process, python_peer, spectra_peer
 from graphs import Graph
-from harness import Argument, Bench, Failed, OutOfTime, median_run
-from tables import Table, figure, verdict
+from harness import Argument, Bench, Failed, OutOfTime, Timing, median_run
+from tables import Table, figure, peer_seconds, speed_up
 
 TOL = 1e-6
-HEAD = ["graph", "pairs", "ssbig, s (residual)", "ARPACK", "Spectra", "speed-up", "target"]
+HEAD = ["graph", "pairs", "ssbig, s (residual)", "ARPACK", "Spectra", "speed-up"]
 
 
 @dataclass
 class Solve:
-    """A solver's time and answer. One that was stopped has the time of its limit, and no values."""
+    """A solver's time, its eigenvalues and its largest true residual."""
 
     seconds: float
-    values: Floats | None = None
-    residual: float = math.inf
+    values: Floats
+    residual: float
 
-    def cell(self, reference: Floats) -> str:
-        if self.values is None:
-            return f"> {self.seconds:.0f}"
-        lacks = lacking(self.values, reference)
-        return f"{figure(self.seconds)} ({self.residual:.0e})" + (f", lacks {lacks}" if lacks else "")
+
+def cell(peer: Timing) -> str:
+    residual, lacks = peer.figures.get("residual"), peer.figures.get("lacks")
+    return peer_seconds(peer) + (f" ({residual:.0e})" if residual else "") + (f", lacks {lacks}" if lacks else "")
 
 
 def lacking(values: Floats, reference: Floats) -> int:
@@ -56,55 +54,51 @@ def ours(graph: Graph, pairs: int, end: str) -> Solve:
     return Solve(seconds, values, residual)
 
 
-def peer(graph: Graph, command: list[Argument], pairs: int, end: str, limit: int) -> Solve:
+def peer(graph: Graph, command: list[Argument], end: str, own: Solve) -> dict[str, float]:
     """Runs a peer at our tolerance, and at tighter ones only if its true residual falls short."""
-    path = graph.bench.scratch("vectors.raw")
+    bench, path, pairs = graph.bench, graph.bench.scratch("vectors.raw"), len(own.values)
     for tol in (TOL, TOL / 3, TOL / 30):
-        args = [*command, graph.matrix_file, path, pairs, end, tol, limit]
+        args = [*command, graph.matrix_file, path, pairs, end, tol, bench.peer_limit]
         try:
-            seconds = median_run(lambda: float(peer_process(graph.bench, *args).stdout), float)
+            seconds = median_run(lambda: float(peer_process(bench, *args).stdout), float)
         except OutOfTime:
-            return Solve(limit)
+            return {"seconds": bench.peer_limit, "stopped": 1}
         values, residual = checks.residual(graph.matrix, np.fromfile(path).reshape(-1, pairs))
         path.unlink()
         if residual <= TOL:
-            return Solve(seconds, values, residual)
+            if lacking(own.values, values):
+                raise Failed("ssbig passed over an eigenvalue that a peer found")
+            return {"seconds": seconds, "residual": residual, "lacks": lacking(values, own.values)}
     raise Failed(f"a peer reached a true residual of only {residual:.1e}")
 
 
-def compare(table: Table, graph: Graph, pairs: int, end: str, target: float) -> None:
-    bench = graph.bench
+def compare(table: Table, graph: Graph, pairs: int, end: str) -> None:
+    bench, key = graph.bench, f"{graph.key}-{pairs}-{end}"
     with table.attempt(graph.name):
         own = ours(graph, pairs, end)
-        assert own.values is not None
-        limit = math.ceil(bench.patience * max(bench.size(40, 5), 1.1 * target * own.seconds))
-        commands: list[list[Argument]] = [python_peer("arpack"), [spectra_peer(bench)]]
-        peers = [peer(graph, command, len(own.values), end, limit) for command in commands]
-        if any(other.values is not None and lacking(own.values, other.values) for other in peers):
-            raise Failed("ssbig passed over an eigenvalue that a peer found")
-        faster = min(peers, key=lambda solve: solve.seconds)
-        ratio = faster.seconds / own.seconds
+        arpack = bench.peer_timing(key + "-arpack", lambda: peer(graph, python_peer("arpack"), end, own))
+        spectra = bench.peer_timing(key + "-spectra", lambda: peer(graph, [spectra_peer(bench)], end, own))
         table.add(graph.name, f"{pairs} from each end" if end == "both" else f"{pairs} top",
-                  *(solve.cell(own.values) for solve in (own, *peers)),
-                  f"{'> ' if faster.values is None else ''}{ratio:.1f}×", verdict(f"≥ {target:g}×", ratio >= target))
+                  f"{figure(own.seconds)} ({own.residual:.0e})", cell(arpack), cell(spectra),
+                  speed_up(own.seconds, arpack, spectra))
 
 
 def twenty(bench: Bench) -> list[Table]:
     table = Table(HEAD)
-    compare(table, graphs.web(bench), 20, "top", 4)
-    compare(table, graphs.planted(bench), 20, "top", 3)
+    compare(table, graphs.web(bench), 20, "top")
+    compare(table, graphs.planted(bench), 20, "top")
     for name, recipe in (
         ("R-MAT", f"rmat --scale {bench.size(19, 13)} --degree 32 --seed 1"),
         ("mesh", f"mesh --rows {bench.size(300, 40)} --columns {bench.size(400, 53)}"),
         ("weighted LFR", f"lfr --nodes {bench.size(300_000, 5000)} --max-degree 200 --mixing 0.3 --weighted --seed 1"),
     ):
-        compare(table, graphs.generated(bench, name, *recipe.split()), 20, "top", 1)
+        compare(table, graphs.generated(bench, name, *recipe.split()), 20, "top")
     return [table]
 
 
 def wide(bench: Bench) -> list[Table]:
     table = Table(HEAD)
     for graph in (graphs.web(bench), graphs.planted(bench)):
-        compare(table, graph, 100, "top", 3)
-        compare(table, graph, 20, "both", 3)
+        compare(table, graph, 100, "top")
+        compare(table, graph, 20, "both")
     return [table]

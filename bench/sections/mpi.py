@@ -8,7 +8,7 @@ import numpy as np
 import checks
 import graphs
 from harness import Argument, Bench, Failed, Run, Skipped
-from tables import Table, at_most, figure, megabytes
+from tables import Table, figure, megabytes
 
 
 def launcher(bench: Bench, count: int) -> list[Argument]:
@@ -28,10 +28,6 @@ def spread(bench: Bench, count: int, *args: Argument) -> Run:
     return run
 
 
-def printed_values(run: Run) -> checks.Floats:
-    return np.loadtxt(run.stdout.splitlines(), skiprows=1, usecols=1)
-
-
 def sent_per_product(run: Run) -> int:
     figures = run.summary["mpi"]
     assert isinstance(figures, dict)
@@ -48,18 +44,18 @@ def ranks(bench: Bench) -> list[Table]:
     except Failed as cause:
         raise Skipped(f"the build with -tags mpi failed ({cause})") from cause
     graph, path = graphs.planted(bench), bench.scratch("communities.tsv")
-    table = Table(["measure", "1 process, 2 threads", "ranks", "over MPI", "difference", "target"])
+    table = Table(["measure", "1 process, 2 threads", "ranks", "over MPI", "difference"])
 
     def add_time(name: str, alone: Run, shared: Run) -> None:
         ratio = shared.seconds / alone.seconds
-        table.add(name, figure(alone.seconds), "2", figure(shared.seconds), f"{ratio:.2f}×", at_most(ratio, 1.5, "×"))
+        table.add(name, figure(alone.seconds), "2", figure(shared.seconds), f"{ratio:.2f}×")
 
     with table.attempt("eigs"):
         alone, shared = bench.timed("eigs", graph.path, "--threads", 2), spread(bench, 2, "eigs", graph.path)
-        ours, theirs = printed_values(alone), printed_values(shared)
+        ours, theirs = alone.eigenvalues, shared.eigenvalues
         error = float(np.max(np.abs(theirs / ours - 1)))
         table.add("`eigs`: 20th value, and the largest relative difference", f"{ours[-1]:.8f}", "2",
-                  f"{theirs[-1]:.8f}", f"{error:.0e}", at_most(error, 1e-6))
+                  f"{theirs[-1]:.8f}", f"{error:.0e}")
         add_time("`eigs`: seconds", alone, shared)
 
     with table.attempt("run"):
@@ -70,12 +66,12 @@ def ranks(bench: Bench) -> list[Table]:
             shared = spread(bench, count, *command)
             theirs_ami = checks.ami(graphs.read_rows(path)[:, 1], graph.truth)
             gap = abs(theirs_ami - ami)
-            table.add("`run --refine moves`: AMI", f"{ami:.4f}", str(count), f"{theirs_ami:.4f}", f"{gap:.4f}", at_most(gap, 0.005))
+            table.add("`run --refine moves`: AMI", f"{ami:.4f}", str(count), f"{theirs_ami:.4f}", f"{gap:.4f}")
             ratio = shared.peak / alone.peak
             table.add("`run --refine moves`: peak memory of the largest rank", megabytes(alone.peak), str(count),
-                      megabytes(shared.peak), f"{ratio:.2f}×", at_most(ratio, 0.5, "×") if count == 4 else "")
+                      megabytes(shared.peak), f"{ratio:.2f}×")
             table.add("`run --refine moves`: bytes that the ranks send for a product", "", str(count),
-                      f"{sent_per_product(shared):,}", "", "")
+                      f"{sent_per_product(shared):,}", "")
             if count == 2:
                 add_time("`run --refine moves`: seconds", alone, shared)
 

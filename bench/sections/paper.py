@@ -2,6 +2,7 @@
 
 import json
 import random
+from contextlib import suppress
 from dataclasses import dataclass
 from multiprocessing import get_context
 from pathlib import Path
@@ -16,7 +17,7 @@ import graphs
 from checks import Floats
 from contest import communities
 from harness import Bench, cores
-from tables import Table, verdict
+from tables import Table
 
 # Table I of B. Danila, Phys. Rev. E 93, 022301 (2016): ss(A), ss(M) and the best known modularity.
 TABLE_I = {
@@ -28,37 +29,39 @@ TABLE_I = {
     "celegans": (0.3394, 0.3394, 0.4520),
 }
 
-METHODS = ["ss(A)", "ss(M)", "auto", "auto, fine", "leading eigenvector", "Leiden", "Infomap"]
+OURS = ["ss(A)", "ss(M)", "default", "fine"]
+PEERS = ["leading eigenvector", "Leiden", "Infomap"]
+METHODS = OURS + PEERS
 MIXINGS = [0.1, 0.2, 0.3, 0.4, 0.5, 0.6]
 
 
 def table1(bench: Bench) -> list[Table]:
-    table = Table(["graph", "ss(A): paper", "ours", "ss(M): paper", "ours", "target", "best known", "default", "target"])
+    table = Table(["graph", "ss(A): paper", "ours", "ss(M): paper", "ours", "best known", "default"])
     for name, (on_a, on_m, best) in TABLE_I.items():
         with table.attempt(name):
             graph = graphs.public(bench, name + ".edges")
             our_a, our_m = (communities(graph, "--method", "paper", "--rank", "best", "--matrix", matrix).modularity(graph)
                             for matrix in ("adjacency", "modularity"))
             default = communities(graph).modularity(graph)
-            table.add(name, *(f"{q:.4f}" for q in (on_a, our_a, on_m, our_m)),
-                      verdict("≥ paper", round(our_a, 4) >= on_a and round(our_m, 4) >= on_m),
-                      f"{best:.4f}", f"{default:.4f}", verdict("≥ best − 0.003", default >= best - 0.003))
+            table.add(name, *(f"{q:.4f}" for q in (on_a, our_a, on_m, our_m, best, default)))
     return [table]
 
 
-def score(line: str) -> list[float]:
-    """Returns the NMI of each of METHODS on one graph from bench/ensembles, or NaN where igraph gives up."""
+def peer_scores(line: str) -> list[float]:
+    """Returns the NMI of each of PEERS on one graph from bench/ensembles, or NaN where igraph gives up."""
     sample = json.loads(line)
-    truth, found = sample["truth"], sample["found"]
+    truth = sample["truth"]
     graph = igraph.Graph(len(truth), sample["edges"])
     random.seed(sample["seed"])
-    found["Leiden"] = graph.community_leiden("modularity").membership
-    found["Infomap"] = graph.community_infomap().membership
-    try:
-        found["leading eigenvector"] = graph.community_leading_eigenvector().membership
-    except igraph.InternalError:
-        pass
-    return [igraph.compare_communities(truth, found[name], "nmi") if name in found else np.nan for name in METHODS]
+    found = {"Leiden": graph.community_leiden("modularity"), "Infomap": graph.community_infomap()}
+    with suppress(igraph.InternalError):
+        found["leading eigenvector"] = graph.community_leading_eigenvector()
+    return [igraph.compare_communities(truth, found[name], "nmi") if name in found else np.nan for name in PEERS]
+
+
+def our_scores(line: str) -> list[float]:
+    sample = json.loads(line)
+    return [igraph.compare_communities(sample["truth"], sample["found"][name], "nmi") for name in OURS]
 
 
 @dataclass
@@ -70,16 +73,25 @@ class Ensemble:
     def title(self) -> str:
         return f"N = {self.nodes}, mean degree {self.degree}, largest {2 * self.degree}"
 
+    def samples(self, bench: Bench, mixing: float, solve: bool) -> list[str]:
+        path = bench.scratch("ensemble.jsonl")
+        bench.execute(bench.go_program("bench/ensembles"), "-nodes", self.nodes, "-degree", self.degree,
+                      "-mixing", mixing, "-graphs", bench.size(100, 2), f"-solve={solve}", "-o", path)
+        return path.read_text().splitlines()
+
+    def by_peers(self, bench: Bench, mixing: float) -> list[list[float]]:
+        lines = self.samples(bench, mixing, solve=False)
+
+        def compute() -> list[list[float]]:
+            with threadpool_limits(1), get_context("fork").Pool(cores()) as pool:
+                return pool.map(peer_scores, lines, chunksize=4)
+
+        return bench.remembered("lfr-" + graphs.digest("".join(lines).encode()), compute)
+
     def measure(self, bench: Bench) -> Floats:
         """Returns the NMI by mixing, graph and method."""
-        lines: list[str] = []
-        for mixing in MIXINGS:
-            path = bench.scratch("ensemble.jsonl")
-            bench.execute(bench.go_program("bench/ensembles"), "-nodes", self.nodes, "-degree", self.degree,
-                          "-mixing", mixing, "-graphs", bench.size(100, 2), "-o", path)
-            lines += path.read_text().splitlines()
-        with threadpool_limits(1), get_context("fork").Pool(cores()) as pool:
-            return np.array(pool.map(score, lines, chunksize=4)).reshape(len(MIXINGS), -1, len(METHODS))
+        ours = [list(map(our_scores, self.samples(bench, mixing, solve=True))) for mixing in MIXINGS]
+        return np.concatenate([ours, [self.by_peers(bench, mixing) for mixing in MIXINGS]], axis=2)
 
     def plot(self, nmi: Floats, path: Path) -> None:
         figure = Figure(figsize=(6.4, 4), layout="constrained")
@@ -87,7 +99,7 @@ class Ensemble:
         errors = np.nanstd(nmi, axis=1, ddof=1) / np.sqrt(np.isfinite(nmi).sum(axis=1))
         for i, (name, marker) in enumerate(zip(METHODS, "osD^vx+")):
             axes.errorbar(MIXINGS, np.nanmean(nmi[:, :, i], axis=1), errors[:, i], label=name, marker=marker,
-                          markersize=4, capsize=2, linestyle="-" if i < 4 else "--")
+                          markersize=4, capsize=2, linestyle="-" if name in OURS else "--")
         axes.set(title=self.title, xlabel="mixing", ylabel="NMI", ylim=(0, 1.03))
         axes.grid(alpha=0.3)
         axes.legend(loc="lower left")

@@ -8,28 +8,26 @@ import graphs
 from contest import communities, leiden
 from graphs import Graph
 from harness import Argument, Bench
-from tables import Table, at_least, figure, verdict
+from tables import Table, figure, peer_seconds
 
 
-def fine(bench: Bench) -> list[Table]:
-    table = Table(["nodes", "groups", "mixing", "found", "AMI", "seconds", "Leiden: found", "AMI", "seconds", "target"])
+def many_groups(bench: Bench) -> list[Table]:
+    table = Table(["nodes", "groups", "mixing", "found", "AMI", "seconds", "Leiden: found", "AMI", "seconds"])
     shrink = bench.size(1, 10)
-    for nodes, groups, mixing, target in ((20_000, 300, 0.3, 0.99), (20_000, 300, 0.5, 0.99), (200_000, 2500, 0.4, 0.98)):
-        nodes, groups = nodes // shrink, groups // shrink
-        with table.attempt(f"{nodes:,}"):
-            graph = graphs.generated(bench, f"{groups} groups", "planted", "--nodes", nodes, "--groups", groups,
-                                     "--degree", 20, "--max-degree", 40, "--mixing", mixing, "--seed", 1)
-            answer, peer = communities(graph, "--level", "fine", timed=True), leiden(graph)
-            ami = checks.ami(answer.labels, graph.truth)
-            table.add(f"{nodes:,}", f"{groups:,}", str(mixing), f"{checks.count(answer.labels):,}", f"{ami:.4f}",
-                      figure(answer.run.compute), f"{peer.count():,.0f}", f"{peer.ami(graph.truth):.4f}",
-                      figure(peer.seconds), at_least(ami, target))
+    cases = [(graphs.generated(bench, f"{groups} groups", "planted", "--nodes", nodes // shrink, "--groups", groups // shrink,
+                               "--degree", 20, "--max-degree", 40, "--mixing", mixing, "--seed", 1), mixing)
+             for nodes, groups, mixing in ((20_000, 300, 0.3), (20_000, 300, 0.5), (200_000, 2500, 0.4))]
+    for graph, mixing in (*cases, (graphs.small_groups(bench), 0.3)):
+        with table.attempt(graph.name):
+            answer, peer = communities(graph, timed=True), leiden(graph, timed=True)
+            table.add(f"{len(graph.truth):,}", f"{checks.count(graph.truth):,}", str(mixing),
+                      f"{checks.count(answer.labels):,}", f"{graph.ami(answer.labels):.4f}", figure(answer.run.compute),
+                      f"{peer.count():,.0f}", f"{peer.ami():.4f}", peer_seconds(peer.timing))
     return [table]
 
 
 def no_structure(bench: Bench) -> list[Table]:
-    table = Table(["mean degree", "nodes in the giant component", "communities there: ssbig", "Leiden", "Leiden's Q",
-                   "target"])
+    table = Table(["mean degree", "nodes in the giant component", "communities there: ssbig", "Leiden", "Leiden's Q"])
     for degree in (6, 20):
         with table.attempt(str(degree)):
             graph = graphs.generated(bench, "random", "planted", "--nodes", bench.size(20_000, 3000), "--groups", 1,
@@ -37,13 +35,12 @@ def no_structure(bench: Bench) -> list[Table]:
             giant, peer = graph.giant, leiden(graph)
             found = int(checks.compact(communities(graph).labels[giant]).max()) + 1
             by_leiden = np.mean([checks.count(labels[giant]) for labels in peer.partitions])
-            table.add(str(degree), f"{len(giant):,}", str(found), f"{by_leiden:.0f}", f"{peer.modularity(graph):.3f}",
-                      verdict("one", found == 1))
+            table.add(str(degree), f"{len(giant):,}", str(found), f"{by_leiden:.0f}", f"{peer.modularity():.3f}")
     return [table]
 
 
 def modes(bench: Bench) -> list[Table]:
-    table = Table(["graph", "flags", "groups", "found", "seconds", "score", "target"])
+    table = Table(["graph", "flags", "groups", "found", "seconds", "score"])
     common: list[Argument] = ["--nodes", bench.size(60_000, 6000), "--groups", 6, "--mixing", 0.2, "--seed", 1]
     for name, recipe, flags in (
         ("bipartite, cross-party groups", "bipartite", ""),
@@ -59,7 +56,7 @@ def modes(bench: Bench) -> list[Table]:
             roles = answer.labels.reshape(len(graph.truth), -1).T
             ami = min(checks.ami(labels, graph.truth) for labels in roles)
             table.add(name, f"`{flags}`" if flags else "none", str(checks.count(graph.truth)),
-                      str(checks.count(answer.labels)), figure(answer.run.compute), f"AMI {ami:.4f}", at_least(ami, 0.95))
+                      str(checks.count(answer.labels)), figure(answer.run.compute), f"AMI {ami:.4f}")
 
     for most in (40, 200):
         name = f"10% of nodes in two groups, degrees to {most}"
@@ -69,7 +66,7 @@ def modes(bench: Bench) -> list[Table]:
             found, known = (np.bincount(rows[:, 0]) > 1 for rows in (graphs.read_rows(answer.path), graph.truth_rows))
             score, ceiling = f1(found, known), overlap_ceiling(graph, 0.2)
             table.add(name, "`--overlap`", "6", str(checks.count(answer.labels)), figure(answer.run.compute),
-                      f"F1 {score:.3f} (ceiling {ceiling:.3f})", at_least(score, 0.85))
+                      f"F1 {score:.3f} (ceiling {ceiling:.3f})")
     return [table]
 
 

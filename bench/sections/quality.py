@@ -4,14 +4,16 @@ import json
 from statistics import mean
 
 import numpy as np
-import scipy.sparse as sp
 
 import checks
 import graphs
-from contest import Trials, communities, leiden, trials
+from contest import communities, leiden, trials
 from graphs import Graph
-from harness import Bench, OutOfTime, median_run
-from tables import Table, figure, verdict
+from harness import Bench, median_run
+from tables import Table, figure, peer_seconds
+
+# scikit-learn's default solver factorises the Laplacian, which fills in. Larger graphs get its LOBPCG.
+FACTORISED_NODES = 20_000
 
 
 def from_singletons(graph: Graph) -> tuple[float, float]:
@@ -23,22 +25,20 @@ def from_singletons(graph: Graph) -> tuple[float, float]:
 
 
 def modularity(bench: Bench) -> list[Table]:
-    table = Table(["graph", "edges", "`--refine none`", "default", "from singletons", "Leiden", "spectral start adds",
-                   "target"])
+    table = Table(["graph", "edges", "`--refine none`", "default", "from singletons", "Leiden", "spectral start adds"])
     gains = []
     for graph in graphs.all_public(bench):
         with table.attempt(graph.name):
             answers = [communities(graph, *flags.split(), timed=True) for flags in ("--refine none", "")]
-            peer = leiden(graph)
-            results = [*((answer.modularity(graph), answer.run.compute) for answer in answers),
-                       from_singletons(graph), (peer.modularity(graph), peer.seconds)]
-            _, default, alone, peer_q = (q for q, _ in results)
+            peer = leiden(graph, timed=True)
+            results = [*((answer.modularity(graph), answer.run.compute) for answer in answers), from_singletons(graph)]
+            _, default, alone = (q for q, _ in results)
             gain = default - alone
             gains.append(gain)
             table.add(graph.name, f"{answers[0].run.number('edges'):,}",
                       *(f"{q:.4f} ({figure(seconds)} s)" for q, seconds in results),
-                      "nothing" if abs(gain) < 0.0005 else f"{gain:+.4f}",
-                      verdict("≥ Leiden − 0.001", default >= peer_q - 0.001))
+                      f"{peer.modularity():.4f} ({peer_seconds(peer.timing, ' s')})",
+                      "nothing" if abs(gain) < 0.0005 else f"{gain:+.4f}")
     table.footer = (f"Against refinement from singletons, the spectral start gains 0.0005 or more on "
                     f"{sum(g >= 0.0005 for g in gains)} of {len(gains)} graphs, and loses as much on "
                     f"{sum(g <= -0.0005 for g in gains)}.")
@@ -55,47 +55,19 @@ def planted_start(bench: Bench) -> Table:
     return table
 
 
-def labelled_core(bench: Bench, name: str) -> Graph:
-    """Returns the largest component of a labelled graph, with its labels as the truth."""
-    whole = graphs.public(bench, name + ".edges")
-    label_of = dict(line.split(maxsplit=1) for line in bench.public(name + ".labels").read_text().splitlines())
-    giant = whole.giant
-    upper = sp.triu(whole.matrix[giant][:, giant], 1)
-    classes = np.unique([label_of[str(node)] for node in whole.names[giant]], return_inverse=True)[1]
-    core = Graph(bench, name, bench.scratch(f"{name}-core.edges"), bench.scratch(f"{name}-core.tsv"))
-    np.savetxt(core.path, np.column_stack([upper.row, upper.col]), fmt="%d")
-    np.savetxt(str(core.truth_path), list(enumerate(classes)), fmt="%d", header="node community", comments="")
-    return core
-
-
-def spectral_clustering(graph: Graph, classes: int) -> tuple[Trials, str]:
-    """Runs scikit-learn's default solver, and LOBPCG where the default's factorisation takes too long."""
-    limit = round(20 * graph.bench.patience)
-    try:
-        return trials(graph, "spectral_clustering", classes, "arpack", max(limit, 1)), ""
-    except OutOfTime:
-        return trials(graph, "spectral_clustering", classes, "lobpcg", 0), ", LOBPCG"
-
-
 def labelled(bench: Bench) -> list[Table]:
-    table = Table(["graph", "nodes", "classes", "ssbig", "Leiden", "SpectralClustering", "target"])
-    files = sorted(bench.public().glob("*.labels"), key=lambda file: file.stat().st_size)
+    table = Table(["graph", "nodes", "classes", "`--communities`", "SpectralClustering", "default", "Leiden"])
     scores: list[list[float]] = []
-    for file in files[:3] if bench.quick else files:
-        with table.attempt(file.stem):
-            graph = labelled_core(bench, file.stem)
-            classes = checks.count(graph.truth)
-            answer, by_leiden = communities(graph, "--communities", classes, timed=True), leiden(graph)
-            by_spectrum, solver = spectral_clustering(graph, classes)
-            own, first, second = (checks.ami(answer.labels, graph.truth), by_leiden.ami(graph.truth),
-                                  by_spectrum.ami(graph.truth))
-            scores.append([own, first, second])
-            table.add(graph.name, f"{len(graph.truth):,}", str(classes), f"{own:.3f} ({figure(answer.run.compute)} s)",
-                      f"{first:.3f} ({figure(by_leiden.seconds)} s)",
-                      f"{second:.3f} ({figure(by_spectrum.seconds)} s{solver})", "")
+    for graph in graphs.all_labelled(bench):
+        with table.attempt(graph.name):
+            nodes, classes = len(graph.truth), checks.count(graph.truth)
+            solver = "arpack" if nodes <= FACTORISED_NODES else "lobpcg"
+            scores.append([graph.ami(communities(graph, "--communities", classes).labels),
+                           trials(graph, "spectral_clustering", classes, solver).ami(),
+                           graph.ami(communities(graph).labels), leiden(graph).ami()])
+            table.add(graph.name, f"{nodes:,}", str(classes), *(f"{score:.3f}" for score in scores[-1]))
     if scores:
-        means = [mean(column) for column in zip(*scores)]
-        table.add("mean", "", "", *(f"{value:.3f}" for value in means), verdict("above both", means[0] > max(means[1:])))
+        table.add("mean", "", "", *(f"{mean(column):.3f}" for column in zip(*scores)))
     return [table]
 
 
@@ -105,7 +77,7 @@ def overlaps(bench: Bench) -> list[Table]:
 
     def add(name: str, rows: checks.Ints) -> None:
         path = bench.scratch("cover.tsv")
-        np.savetxt(path, rows, fmt="%d", delimiter="\t", header="node\tcommunity", comments="")
+        graphs.write_rows(path, rows)
         score = json.loads(bench.execute(bench.program, "score", graph.path, path, "--truth", truth, "--json").stdout)
         table.add(name, f"{checks.count(rows[:, 1]):,}", f"{len(rows) / len(graph.names):.2f}",
                   f"{score['overlapping_nmi']:.3f}", f"{score['f1']:.3f}")

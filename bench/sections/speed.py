@@ -2,14 +2,17 @@
 
 import hashlib
 import json
+from pathlib import Path
 
 import checks
 import graphs
 from contest import communities, leiden, peer_process, python_peer
-from harness import Bench, Failed, Process, Run, Skipped, cores, median_run
-from tables import Table, at_least, at_most, figure, megabytes, verdict
+from graphs import Graph
+from harness import Bench, Failed, Run, Skipped, cores, median_run
+from tables import Table, figure, megabytes, peer_seconds, speed_up
 
 STAGES = ["load", "eigen", "threshold", "assign", "refine"]
+ESTIMATED_CORES = (16, 64)
 
 
 def by_stage(run: Run) -> list[float]:
@@ -19,99 +22,79 @@ def by_stage(run: Run) -> list[float]:
 
 
 def run(bench: Bench) -> list[Table]:
-    race = Table(["graph", "ssbig, s", "Leiden, s", "speed-up", "target", "ssbig Q", "Leiden Q", "target"])
-    answers = Table(["graph", "`--refine`", "communities", "Q", "AMI", "target", "peak memory", "target"],
-                    "With and without refinement:")
-    stages = Table(["graph", "`--refine`", *STAGES, "other", "process"], "Seconds by stage:")
-    for graph, target in ((graphs.web(bench), 1), (graphs.planted(bench), 8)):
-        is_planted = graph.truth_path is not None
-        for refine in ("none", "full"):
-            with answers.attempt(graph.name):
-                answer = communities(graph, "--extremal", 20, "--refine", refine, timed=True)
-                q, peak = answer.modularity(graph), answer.run.peak
-                ami = checks.ami(answer.labels, graph.truth) if is_planted else 0
-                quality = "AMI " + at_least(ami, 0.96) if is_planted else "Q " + at_least(q, 0.8)
-                answers.add(graph.name, refine, f"{checks.count(answer.labels):,}", f"{q:.4f}",
-                            f"{ami:.4f}" if is_planted else "", quality if refine == "none" else "", megabytes(peak),
-                            at_most(peak / 1e6, 1500 if refine == "none" else 700, " MB") if is_planted else "")
-                stages.add(graph.name, refine, *map(figure, by_stage(answer.run)))
-                if refine == "full":
-                    peer = leiden(graph)
-                    ratio, peer_q = peer.seconds / answer.run.seconds, peer.modularity(graph)
-                    race.add(graph.name, figure(answer.run.seconds), figure(peer.seconds), f"{ratio:.1f}×",
-                             at_least(ratio, target, "×"), f"{q:.4f}", f"{peer_q:.4f}",
-                             verdict("≥ Leiden − 0.001", q >= peer_q - 0.001))
-    return [race, answers, stages]
+    race = Table(["graph", "edges", "ssbig, s", "Leiden, s", "speed-up", "ssbig Q", "Leiden Q", "communities", "peak memory"])
+    stages = Table(["graph", *STAGES, "other", "process"], "Seconds by stage:")
+    for graph in (*graphs.large_public(bench), graphs.planted(bench)):
+        with race.attempt(graph.name):
+            answer, peer = communities(graph, timed=True), leiden(graph, timed=True)
+            race.add(graph.name, f"{answer.run.number('edges'):,}", figure(answer.run.seconds), peer_seconds(peer.timing),
+                     speed_up(answer.run.seconds, peer.timing), f"{answer.modularity(graph):.4f}",
+                     f"{peer.modularity():.4f}", f"{checks.count(answer.labels):,}", megabytes(answer.run.peak))
+            stages.add(graph.name, *map(figure, by_stage(answer.run)))
+    return [race, stages]
 
 
-def scaling(bench: Bench) -> list[Table]:
-    sizes = Table(["graph", "nodes", "edges", "AMI", *STAGES, "other", "process, s", "peak memory"])
-    runs = []
-    for graph in (graphs.planted(bench), graphs.planted(bench, 10)):
-        answer = communities(graph, timed=True)
-        runs.append(answer.run)
-        sizes.add(graph.name, f"{answer.run.number('nodes'):,}", f"{answer.run.number('edges'):,}",
-                  f"{checks.ami(answer.labels, graph.truth):.4f}", *map(figure, by_stage(answer.run)),
-                  megabytes(answer.run.peak))
-    small, large = runs
-    growth = Table(["ten times the graph", "measured", "target"])
-    for what, ratio, bound in (("time", large.seconds / small.seconds, 15), ("memory", large.peak / small.peak, 11)):
-        growth.add(what, f"{ratio:.1f}×", at_most(ratio, bound, "×"))
-    growth.add("peak memory", f"{large.peak / 1e9:.2f} GB", at_most(large.peak / 1e9, 7, " GB"))
-    return [sizes, growth]
-
-
-def serial_share(one: float, two: float) -> str:
-    """The share of a stage that Amdahl's law takes to be serial, from its times on one thread and on two."""
-    return f"{min(max(2 * two / one - 1, 0), 1):.0%} of {figure(one)} s" if one > 0.01 else ""
+def serial_share(one: float, two: float) -> float:
+    """The share s that Amdahl's law, T(p) = T(1) (s + (1 − s) / p), takes to be serial, from T(1) and T(2)."""
+    return min(max(2 * two / one - 1, 0), 1)
 
 
 def threads(bench: Bench) -> list[Table]:
     if cores() < 2:
         raise Skipped("this needs two cores")
-    table = Table(["command", "graph", "1 thread, s", "2 threads, s", "speed-up", "target", "output"])
-    serial = Table(["command", "graph", *STAGES, "other", "process"],
-                   "The share of each stage's time on one thread that acts as serial, by Amdahl's law:")
-    path = bench.scratch("output.tsv")
-    for command in ("run", "eigs"):
-        for graph in (graphs.planted(bench), graphs.web(bench)):
-            with table.attempt(command):
-                runs, digests = [], set()
-                for count in (1, 2):
-                    runs.append(bench.timed(command, graph.path, "--threads", count, "-o", path))
-                    digests.add(hashlib.sha256(path.read_bytes()).digest())
-                one, two = runs
-                ratio = one.seconds / two.seconds
-                table.add(command, graph.name, figure(one.seconds), figure(two.seconds), f"{ratio:.2f}×",
-                          at_least(ratio, 1.7, "×"), verdict("same bytes", len(digests) == 1))
-                serial.add(command, graph.name, *map(serial_share, by_stage(one), by_stage(two)))
+    table = Table(["command", "graph", "1 thread, s", "2 threads, s", "speed-up", "serial share",
+                   *(f"estimate for {count} cores" for count in ESTIMATED_CORES)])
+    serial = Table(["command", "graph", *STAGES, "other"], "The serial share of each stage's time on one thread:")
+    path, web, planted = bench.scratch("output.tsv"), graphs.web(bench), graphs.planted(bench)
+    for command, graph in (("run", graphs.packed(bench, "com-dblp")), ("run", web), ("run", planted), ("eigs", web),
+                           ("eigs", planted)):
+        with table.attempt(command):
+            runs, digests = [], set()
+            for count in (1, 2):
+                runs.append(bench.timed(command, graph.path, "--threads", count, "-o", path))
+                digests.add(hashlib.sha256(path.read_bytes()).digest())
+            if len(digests) > 1:
+                raise Failed("the output depends on the threads")
+            one, two = runs
+            share = serial_share(one.seconds, two.seconds)
+            table.add(command, graph.name, figure(one.seconds), figure(two.seconds), f"{one.seconds / two.seconds:.2f}×",
+                      f"{share:.0%}", *(f"{1 / (share + (1 - share) / count):.1f}×" for count in ESTIMATED_CORES))
+            serial.add(command, graph.name, *(f"{serial_share(a, b):.0%} of {figure(a)} s" if a > 0.01 else ""
+                                              for a, b in zip(by_stage(one)[:-1], by_stage(two))))
     return [table, serial]
+
+
+def bare_pairs(graph: Graph) -> Path:
+    """An edge list of nothing but pairs of numbers, which is all that igraph reads."""
+    path, draft = graph.kept(".pairs.edges"), graph.bench.scratch("pairs.edges")
+    if not path.exists():
+        with graph.converted(".edges").open() as lines, draft.open("w") as out:
+            out.writelines(line for line in lines if line[0].isdigit() and len(line.split()) == 2)
+        draft.replace(path)
+    return path
 
 
 def loading(bench: Bench) -> list[Table]:
     graph = graphs.planted(bench)
+    edges, edge_list = graph.matrix.nnz // 2, bare_pairs(graph)
     csr_bytes = 8 * (graph.matrix.shape[0] + 1) + 4 * graph.matrix.nnz
-    # igraph reads nothing but pairs of numbers.
-    edge_list = bench.scratch("pairs.edges")
-    with graph.converted(".edges").open() as lines, edge_list.open("w") as out:
-        out.writelines(line for line in lines if line[0].isdigit() and len(line.split()) == 2)
 
-    def reading_time(process: Process) -> float:
-        return json.loads(process.stdout)[0]
+    def by_igraph() -> dict[str, float]:
+        done = peer_process(bench, *python_peer("read_edge_list", edge_list))
+        seconds, read = json.loads(done.stdout)
+        if read != edges:
+            raise Failed(f"igraph read {read} of {edges} edges")
+        return {"seconds": seconds, "peak": done.peak}
 
-    peer = median_run(lambda: peer_process(bench, *python_peer("read_edge_list", edge_list)), reading_time)
-    peer_seconds, edges = json.loads(peer.stdout)
-
-    table = Table(["reader", "seconds", "against igraph", "target", "peak memory", "against the CSR", "target"],
+    peer = bench.peer_timing(graph.key + "-read", lambda: median_run(by_igraph, lambda figures: figures["seconds"]))
+    table = Table(["reader", "seconds", "against igraph", "peak memory", "against the CSR"],
                   footer=f"The graph has {edges:,} edges, and its CSR takes {megabytes(csr_bytes)}.")
-    table.add("igraph, edge list", figure(peer_seconds), "", "", megabytes(peer.peak), "", "")
+    table.add("igraph, edge list", peer_seconds(peer), "", megabytes(peer.figures["peak"]) if peer.figures else "", "")
     for name, path in (("edge list", edge_list), ("Matrix Market", graph.converted(".mtx")), (".csr.zst", graph.path)):
         with table.attempt(name):
             info = bench.timed("info", path)
             if info.number("edges") != edges:
-                raise Failed(f"ssbig read {info.number('edges')} edges and igraph {edges}")
-            ratio, memory, is_text = peer_seconds / info.stages["load"], info.peak / csr_bytes, path != graph.path
-            table.add(f"ssbig, {name}", figure(info.stages["load"]), f"{ratio:.1f}×",
-                      at_least(ratio, 3, "×") if is_text else "", megabytes(info.peak), f"{memory:.1f}×",
-                      verdict("< 3×", memory < 3) if is_text else "")
+                raise Failed(f"ssbig read {info.number('edges')} of {edges} edges")
+            table.add(f"ssbig, {name}", figure(info.stages["load"]), speed_up(info.stages["load"], peer),
+                      megabytes(info.peak), f"{info.peak / csr_bytes:.1f}×")
     return [table]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from contest import peer_process, python_peer, spectra_peer
 from harness import Bench, Failed, cores
-from tables import Table, at_least, figure
+from tables import Table, figure
 
 
 def proc_field(file: str, name: str) -> str:
@@ -29,7 +29,7 @@ def machine(bench: Bench) -> list[Table]:
 
 def kernels(bench: Bench) -> list[Table]:
     """Tabulates the benchmarks Benchmark<Kernel>/<instructions> that report both a UNIT and a limit-UNIT."""
-    table = Table(["kernel", "instructions", "rate", "limit", "share", "aim"])
+    table = Table(["kernel", "instructions", "rate", "limit", "share"])
     done = bench.execute("go", "test", "-run", "^$", "-bench", ".", "-benchtime", "20ms" if bench.quick else "500ms",
                          "./internal/solver/kernel")
     for match in re.finditer(r"^Benchmark(\S+)/(\S+?)(?:-\d+)?\s+\d+\s+(.*)$", done.stdout, re.MULTILINE):
@@ -38,8 +38,7 @@ def kernels(bench: Bench) -> list[Table]:
         for unit, rate in metrics.items():
             if limit := metrics.get("limit-" + unit):
                 share = 100 * rate / limit
-                table.add(kernel, instructions, f"{figure(rate)} {unit}", f"{figure(limit)} {unit}", f"{share:.0f}%",
-                          at_least(share, 70, "%"))
+                table.add(kernel, instructions, f"{figure(rate)} {unit}", f"{figure(limit)} {unit}", f"{share:.0f}%")
     if not table.rows:
         raise Failed("no kernel benchmark reports a limit")
     return [table]

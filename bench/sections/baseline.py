@@ -1,0 +1,49 @@
+"""This build beside a build of an earlier commit, measured in turn."""
+
+from statistics import geometric_mean
+
+import checks
+import graphs
+from contest import communities
+from harness import Argument, Bench, Failed, median_run
+from tables import Table, figure, megabytes
+
+
+def runs(bench: Bench) -> list[Table]:
+    commit, program = bench.baseline
+    table = Table(["graph", "seconds", commit, "speed-up", "Q", commit, "peak memory", commit])
+    ratios = []
+    for graph in (*graphs.large_public(bench), graphs.planted(bench)):
+        with table.attempt(graph.name):
+            new, old = communities(graph, timed=True), communities(graph, timed=True, launcher=[program])
+            ratios.append(old.run.seconds / new.run.seconds)
+            table.add(graph.name, figure(new.run.seconds), figure(old.run.seconds), f"{ratios[-1]:.2f}×",
+                      f"{new.modularity(graph):.4f}", f"{old.modularity(graph):.4f}",
+                      megabytes(new.run.peak), megabytes(old.run.peak))
+    if ratios:
+        table.footer = f"The geometric mean of the speed-ups is {geometric_mean(ratios):.2f}×."
+
+    graph = graphs.small_groups(bench)
+    groups = Table(["build", "flags", "communities", "AMI", "seconds", "peak memory"], f"On {graph.name}:")
+    for name, launcher, flags in (("this one", bench.program, ""), (commit, program, "--level fine")):
+        with groups.attempt(name):
+            answer = communities(graph, *flags.split(), timed=True, launcher=[launcher])
+            groups.add(name, f"`{flags}`" if flags else "none", f"{checks.count(answer.labels):,}",
+                       f"{graph.ami(answer.labels):.4f}", figure(answer.run.seconds), megabytes(answer.run.peak))
+    return [table, groups]
+
+
+def eigenpairs(bench: Bench) -> list[Table]:
+    commit, program = bench.baseline
+    table = Table(["graph", "pairs", "seconds", commit, "speed-up"])
+    web, planted = graphs.web(bench), graphs.planted(bench)
+    for graph, pairs in ((web, 20), (web, 100), (planted, 20), (planted, 40), (planted, 100)):
+        with table.attempt(graph.name):
+            args: list[Argument] = ["eigs", graph.path, "--extremal", pairs]
+            new, old = (median_run(lambda: bench.ssbig(*args, launcher=[build]), lambda run: run.stages["eigen"])
+                        for build in (bench.program, program))
+            if abs(new.eigenvalues / old.eigenvalues - 1).max() > 2e-6:
+                raise Failed("the two builds disagree on an eigenvalue")
+            ours, theirs = new.stages["eigen"], old.stages["eigen"]
+            table.add(graph.name, str(pairs), figure(ours), figure(theirs), f"{theirs / ours:.2f}×")
+    return [table]
