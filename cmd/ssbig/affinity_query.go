@@ -102,16 +102,17 @@ func (q *affinityQuery) findPairs(pairs []string) ([]int, error) {
 }
 
 func (q *affinityQuery) readPairs(ctx context.Context, path string) ([]int, error) {
-	r := q.stdin
-	if path != "-" {
+	pairs, err := abandonable(ctx, func() (*partio.Pairs, error) {
+		if path == "-" {
+			return partio.ReadPairs(q.stdin, inputName(path), q.g)
+		}
 		file, err := os.Open(path)
 		if err != nil {
 			return nil, err
 		}
 		defer file.Close()
-		r = file
-	}
-	pairs, err := abandonable(ctx, func() (*partio.Pairs, error) { return partio.ReadPairs(r, inputName(path), q.g) })
+		return partio.ReadPairs(file, path, q.g)
+	})
 	if err != nil {
 		return nil, err
 	}

@@ -2,7 +2,9 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"io/fs"
 	"log/slog"
 	"os"
 	"path/filepath"
@@ -56,7 +58,7 @@ and options are unchanged.`,
 	return cmd
 }
 
-func (f *batchFlags) check(graphs []string) (err error) {
+func (f *batchFlags) check(graphs []string) error {
 	_, compression := splitName(f.outputName)
 	_, badPattern := filepath.Match(f.match, "")
 	switch {
@@ -71,10 +73,6 @@ func (f *batchFlags) check(graphs []string) (err error) {
 	case f.outputName != filepath.Base(f.outputName) || strings.HasPrefix(f.outputName, ".") || compression == ".bz2" ||
 		strings.EqualFold(f.outputName, jobSummary) || strings.EqualFold(f.outputName, jobReport) || strings.EqualFold(f.outputName, batch.RecordName):
 		return usagef("a job's result cannot be called %q", f.outputName)
-	case f.shard == batch.Shard{}:
-		if f.shard, err = batch.SlurmShard(os.Getenv); err != nil {
-			return usageError{err}
-		}
 	}
 	return nil
 }
@@ -95,6 +93,9 @@ func (a *app) batch(ctx context.Context, graphs []string, common methodValues, f
 		return err
 	}
 	if err := checkFolder(f.checkpoint); err != nil {
+		return err
+	}
+	if err := a.chooseShard(&f); err != nil {
 		return err
 	}
 	jobs, passed, err := batch.Plan(entries, f.dir, f.match)
@@ -162,4 +163,20 @@ func (a *app) showJob(e batch.Event) {
 func isFolder(e batch.Entry) bool {
 	info, err := os.Stat(e.Path)
 	return err == nil && info.IsDir()
+}
+
+// chooseShard takes the shard from Slurm, unless --shard gave one.
+func (a *app) chooseShard(f *batchFlags) error {
+	if f.shard != (batch.Shard{}) {
+		return nil
+	}
+	shard, notice, err := batch.SlurmShard(os.Getenv, f.dir)
+	if _, unwritten := errors.AsType[*fs.PathError](err); err != nil && !unwritten {
+		return usageError{err}
+	}
+	if notice != "" {
+		a.log.notice(notice)
+	}
+	f.shard = shard
+	return err
 }

@@ -112,10 +112,12 @@ func (a *app) batchEntries(graphs, manifests []string, common methodValues) (ent
 }
 
 func (a *app) readAll(source string) ([]byte, error) {
-	if source == "-" {
-		return io.ReadAll(a.stdin)
-	}
-	return os.ReadFile(source)
+	return unlessBlocked(a.signals, func() ([]byte, error) {
+		if source == "-" {
+			return io.ReadAll(a.stdin)
+		}
+		return os.ReadFile(source)
+	})
 }
 
 func manifestEntry(words []string, common methodValues) (entry batch.Entry, notices []string, err error) {

@@ -24,7 +24,7 @@ const (
 // console writes to standard error. On a terminal, progress is one line that is
 // redrawn; anywhere else it is plain lines.
 type console struct {
-	w     io.Writer
+	w     *stoppable
 	start time.Time
 	quiet bool
 	width func() int   // nil unless w is a terminal
@@ -39,8 +39,8 @@ type console struct {
 	stages  map[string]bool
 }
 
-func newConsole(w io.Writer, start time.Time) *console {
-	c := &console{w: w, start: start, notices: []string{}, stages: map[string]bool{}}
+func newConsole(ctx context.Context, w io.Writer, start time.Time) *console {
+	c := &console{w: &stoppable{ctx: ctx, w: w}, start: start, notices: []string{}, stages: map[string]bool{}}
 	if f, ok := w.(*os.File); ok && isTerminal(f) && os.Getenv("TERM") != "dumb" {
 		c.width = func() int {
 			if width, _, err := term.GetSize(int(f.Fd())); err == nil && width > 1 {
@@ -58,6 +58,9 @@ func isTerminal[Stream any](s Stream) bool {
 }
 
 func (c *console) useJSON() { c.json = slog.NewJSONHandler(c.w, nil) }
+
+// blocked reports whether a signal ended the wait to write a message.
+func (c *console) blocked() bool { return c.w.blocked.Load() }
 
 // live reports whether progress is redrawn in place.
 func (c *console) live() bool { return c.width != nil }

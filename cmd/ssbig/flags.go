@@ -110,7 +110,7 @@ func (b *byteSize) Set(s string) error {
 
 // memoryFlag adds --max-memory, which memoryLimit reads.
 func (a *app) memoryFlag(cmd *cobra.Command) {
-	cmd.Flags().Var(&a.maxMemory, "max-memory", "stay within `SIZE`, such as 8GB (default: what the machine or cgroup allows)")
+	cmd.Flags().Var(&a.maxMemory, "max-memory", "stay within `SIZE`, such as 8GB (default: what the machine, cgroup, Slurm job and ulimit allow)")
 }
 
 // seedFlag adds --seed.

@@ -17,6 +17,7 @@ import (
 	"github.com/ssbig/ssbig/internal/method/site"
 	"github.com/ssbig/ssbig/internal/storage/table"
 	"github.com/ssbig/ssbig/internal/system/comm"
+	"github.com/ssbig/ssbig/internal/system/mpi"
 	"github.com/ssbig/ssbig/sparsemat"
 	"github.com/ssbig/ssbig/sparsemat/graphio"
 )
@@ -41,7 +42,12 @@ func (a *app) mpiFlag(cmd *cobra.Command) {
 // join meets the other ranks, if there are any, and takes this one's share of the
 // machine.
 func (a *app) join(ctx context.Context) (err error) {
+	launched, variable := mpi.Launched(os.Getenv)
 	if !a.mpi {
+		// Tasks of srun may well be meant to run apart.
+		if a.flags.Lookup("mpi") != nil && launched > 1 && !strings.HasPrefix(variable, "SLURM") {
+			a.log.notice(fmt.Sprintf("a launcher started %d processes, and without --mpi each does the whole job", launched))
+		}
 		return nil
 	}
 	t, ok := ctx.Value(transportKey{}).(comm.Transport)
@@ -49,6 +55,10 @@ func (a *app) join(ctx context.Context) (err error) {
 		if t, err = joinMPI(); err != nil {
 			return err
 		}
+	}
+	if t.Size() == 1 && launched > 1 {
+		t.Leave()
+		return fmt.Errorf("%s is %d, but MPI sees this process alone; start it with the launcher of the MPI that it was built with, or name the right --mpi to srun", variable, launched)
 	}
 	a.ranks = &ranks{World: dist.NewWorld(t, func(err error) {
 		a.log.fail(err.Error())
@@ -98,14 +108,6 @@ func (r *ranks) leave(status int) int {
 	status = dist.Each(r, status)[0]
 	r.Leave()
 	return status
-}
-
-// portion returns this rank's part of a machine's memory. r may be nil.
-func (r *ranks) portion(bytes int64) int64 {
-	if r == nil {
-		return bytes
-	}
-	return bytes / int64(r.neighbours)
 }
 
 // refuse names an option that needs a single process. r may be nil.

@@ -46,3 +46,10 @@ func TestMPIFlagSaysHowToGetIt(t *testing.T) {
 		ssbig(t, command, "--mpi", "dataset:karate").fails(exitUsage, "go build -tags mpi")
 	}
 }
+
+func TestAnotherLaunchersProcessDoesNotRunAloneQuietly(t *testing.T) {
+	graph := convertText(t, "a b\n")
+	t.Setenv("PMI_SIZE", "4")
+	spread(t, 1, "run", graph).fails(exitFailure, "PMI_SIZE is 4", "launcher")
+	wantText(t, ssbig(t, "run", graph).ok().stderr, "without --mpi")
+}

@@ -72,14 +72,15 @@ func (a *app) open(ctx context.Context, path, compression string) (*output, erro
 		return nil, err
 	}
 	out := &output{path: path}
-	var w io.Writer = &sink{ctx: ctx, w: a.stdout, name: "standard output", log: a.log}
+	target, name := a.stdout, "standard output"
 	if path != "" {
-		file, err := atomicfile.Create(path)
+		file, err := unlessBlocked(a.signals, func() (*atomicfile.File, error) { return atomicfile.Create(path) })
 		if err != nil {
 			return nil, writeError(path, err)
 		}
-		out.file, w = file, &sink{ctx: ctx, w: file, name: path, log: a.log}
+		out.file, target, name = file, file, path
 	}
+	var w io.Writer = &sink{ctx: ctx, w: &stoppable{ctx: a.signals, w: target}, name: name, terminal: isTerminal(target), log: a.log}
 	a.outputs = append(a.outputs, out)
 	if compression != "" {
 		compressor, err := compress(w, compression)
@@ -151,11 +152,11 @@ func compress(w io.Writer, compression string) (io.WriteCloser, error) {
 // sink is the far end of an output. It stops at an interruption, names the
 // output in errors, and drops what a pipe's reader no longer wants.
 type sink struct {
-	ctx    context.Context
-	w      io.Writer
-	name   string
-	log    *console
-	closed bool
+	ctx              context.Context
+	w                io.Writer
+	name             string
+	log              *console
+	terminal, closed bool
 }
 
 func (s *sink) Write(p []byte) (int, error) {
@@ -165,7 +166,7 @@ func (s *sink) Write(p []byte) (int, error) {
 	if s.closed {
 		return len(p), nil
 	}
-	if isTerminal(s.w) {
+	if s.terminal {
 		s.log.close()
 	}
 	n, err := s.w.Write(p)

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"runtime"
 	"runtime/debug"
 	"strings"
@@ -32,6 +33,8 @@ type app struct {
 	stdout io.Writer
 	log    *console
 	start  time.Time
+	// signals ends when the program is asked to stop.
+	signals context.Context
 
 	flags     *pflag.FlagSet // of the running command
 	threads   int
@@ -139,7 +142,14 @@ func inputsAmong(cmd *cobra.Command, args []string) []string {
 
 // memoryLimit returns the bytes that the work may use, or 0 if that is unknown.
 func (a *app) memoryLimit() int64 {
-	return sysmem.Tighter(int64(a.maxMemory), a.ranks.portion(sysmem.Limit()))
+	return sysmem.Tighter(int64(a.maxMemory), a.systemLimit().Bytes)
+}
+
+func (a *app) systemLimit() sysmem.Bound {
+	if a.ranks == nil {
+		return sysmem.Tightest(1)
+	}
+	return sysmem.Tightest(a.ranks.neighbours)
 }
 
 // applyLimits tells the Go runtime of the limits on threads and memory, and
@@ -166,16 +176,22 @@ type usageError struct{ error }
 
 func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
+// lacksMemory matches the refusals of the readers, the solver and the pipeline.
+var lacksMemory = regexp.MustCompile(`of memory|memory limit|--max-memory`)
+
 // execute runs a command line and returns the exit status.
 func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	a := &app{args: args, stdin: stdin, stdout: stdout, start: time.Now()}
-	a.log = newConsole(stderr, a.start)
+	a := &app{args: args, stdin: stdin, stdout: stdout, start: time.Now(), signals: ctx}
+	a.log = newConsole(ctx, stderr, a.start)
 	defer a.log.close()
 	root := a.rootCommand()
 	root.SetArgs(append([]string{}, args...)) // cobra takes nil to mean os.Args
 	root.SetOut(stdout)
 	root.SetErr(stderr)
 	cmd, err := root.ExecuteContextC(ctx)
+	if err == nil && a.log.blocked() && a.ranks == nil {
+		return exitInterrupted
+	}
 	if err == nil {
 		return a.ranks.leave(0)
 	}
@@ -192,6 +208,9 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 		if errors.Is(err, context.Canceled) || errors.Is(err, ctx.Err()) || errors.Is(err, context.Cause(ctx)) {
 			message = "interrupted"
 		}
+	}
+	if limit := a.systemLimit(); status == exitFailure && lacksMemory.MatchString(message) && limit.Bytes > 0 && limit.Bytes == a.memoryLimit() {
+		message += " (the limit comes from " + limit.Source + ")"
 	}
 	if a.ranks.leads() {
 		a.log.fail(message)

@@ -3,10 +3,13 @@
 package main
 
 import (
+	"errors"
 	"os"
+	"path/filepath"
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 )
 
 func TestSignalsLeaveOldOutputAlone(t *testing.T) {
@@ -26,5 +29,45 @@ func TestSignalsLeaveOldOutputAlone(t *testing.T) {
 		if files, _ := os.ReadDir(dir); len(files) != 1 && signal != syscall.SIGKILL {
 			t.Errorf("%v left %v", signal, files)
 		}
+	}
+}
+
+// fullPipe returns the writing end of a pipe that has no room and is never read.
+func fullPipe(t *testing.T) *os.File {
+	r, w, err := os.Pipe()
+	must(t, err)
+	t.Cleanup(func() { r.Close(); w.Close() })
+	must(t, w.SetWriteDeadline(time.Now().Add(50*time.Millisecond)))
+	_, _ = w.Write(make([]byte, 4<<20))
+	return w
+}
+
+func TestASignalStopsABlockedCommand(t *testing.T) {
+	for _, blocked := range []string{"--output", "--summary", "--memprofile", "stdout", "stderr"} {
+		t.Run(blocked, func(t *testing.T) {
+			t.Parallel()
+			dir := t.TempDir()
+			fifo, started := filepath.Join(dir, "fifo"), filepath.Join(dir, "started")
+			must(t, errors.Join(syscall.Mkfifo(fifo, 0o600), syscall.Mkfifo(started, 0o600)))
+			cmd := process(t, "run", "dataset:karate", "--cpuprofile", started)
+			switch blocked {
+			case "stdout":
+				cmd.Stdout = fullPipe(t)
+			case "stderr":
+				cmd.Stderr = fullPipe(t)
+			default:
+				cmd.Args = append(cmd.Args, blocked, fifo)
+			}
+			must(t, cmd.Start())
+			profile, err := os.Open(started) // returns once the command handles signals
+			must(t, err)
+			defer profile.Close()
+			time.Sleep(300 * time.Millisecond)
+			must(t, cmd.Process.Signal(syscall.SIGTERM))
+			defer time.AfterFunc(time.Minute, func() { _ = cmd.Process.Kill() }).Stop()
+			if err := cmd.Wait(); cmd.ProcessState.ExitCode() != exitInterrupted {
+				t.Errorf("ended with %v", err)
+			}
+		})
 	}
 }

@@ -5,14 +5,18 @@ import (
 	"encoding/csv"
 	"errors"
 	"fmt"
+	"io/fs"
+	"maps"
 	"math/rand/v2"
 	"os"
+	"path"
 	"path/filepath"
 	"reflect"
 	"slices"
 	"strings"
 	"sync"
 	"testing"
+	"testing/fstest"
 	"time"
 )
 
@@ -274,6 +278,22 @@ func TestReadManifest(t *testing.T) {
 	}
 }
 
+func slurmShard(variables, dir string) string {
+	env := map[string]string{}
+	for _, v := range strings.Fields(variables) {
+		name, value, _ := strings.Cut(v, "=")
+		env[slurmPrefix+name] = value
+	}
+	shard, notice, err := SlurmShard(func(name string) string { return env[name] }, dir)
+	switch {
+	case err != nil:
+		return "error"
+	case notice != "":
+		return shard.String() + " with a notice"
+	}
+	return shard.String()
+}
+
 func TestSlurmShard(t *testing.T) {
 	for variables, want := range map[string]string{
 		"":                                 "0/0",
@@ -281,19 +301,57 @@ func TestSlurmShard(t *testing.T) {
 		"ID=4 MIN=1 MAX=4 COUNT=4 STEP=1":  "3/4",
 		"ID=20 MIN=10 MAX=30 STEP=5":       "2/5",
 		"ID=2 COUNT=2":                     "2/2",
-		"ID=7 MIN=7 MAX=7 COUNT=1":         "0/1",
-		"ID=5 MIN=1 MAX=9 COUNT=3 STEP=1":  "error",
+		"ID=5 MIN=1 MAX=7 COUNT=4 STEP=1":  "2/4",
+		"ID=2 MIN=1 MAX=7 COUNT=4 STEP=1":  "error",
+		"ID=1 MIN=1 MAX=8 COUNT=3 STEP=1":  "error",
+		"ID=0 MIN=0 MAX=0 COUNT=1":         "0/1 with a notice",
+		"ID=7 MIN=7 MAX=7 COUNT=1":         "error",
 		"ID=3":                             "error",
 		"ID=x MIN=0 MAX=3 COUNT=4 STEP=1 ": "error",
 	} {
-		env := map[string]string{}
-		for _, v := range strings.Fields(variables) {
-			name, value, _ := strings.Cut(v, "=")
-			env["SLURM_ARRAY_TASK_"+name] = value
+		if got := slurmShard(variables, t.TempDir()); got != want {
+			t.Errorf("%s: %s, want %s", variables, got, want)
 		}
-		shard, err := SlurmShard(func(name string) string { return env[name] })
-		if (err != nil) != (want == "error") || err == nil && shard.String() != want {
-			t.Errorf("%s: %v, %v; want %s", variables, shard, err, want)
+	}
+}
+
+func TestResubmittedTasksKeepTheirShards(t *testing.T) {
+	dir := t.TempDir()
+	slurmShard("ID=1 MIN=1 MAX=8 COUNT=8", dir)
+	for variables, want := range map[string]string{
+		"ID=3 MIN=3 MAX=3 COUNT=1": "2/8 with a notice",
+		"ID=5 MIN=2 MAX=7 COUNT=3": "4/8 with a notice",
+		"ID=9 MIN=9 MAX=9 COUNT=1": "error",
+	} {
+		if got := slurmShard(variables, dir); got != want {
+			t.Errorf("%s: %s, want %s", variables, got, want)
+		}
+	}
+}
+
+// nfsClient remembers the names that were missing from a folder until that is opened.
+type nfsClient struct {
+	server  fstest.MapFS
+	missing map[string]bool
+}
+
+func (c nfsClient) Open(name string) (fs.File, error) {
+	for part := name; part != "."; part = path.Dir(part) {
+		if _, err := c.server.Stat(part); err != nil || c.missing[part] {
+			c.missing[part] = true
+			return nil, fs.ErrNotExist
+		}
+	}
+	maps.DeleteFunc(c.missing, func(entry string, _ bool) bool { return path.Dir(entry) == name })
+	return c.server.Open(name)
+}
+
+func TestRecordsOfOtherMachinesAreSeenOverNFS(t *testing.T) {
+	client, job := nfsClient{fstest.MapFS{}, map[string]bool{}}, Job{Name: "job"}
+	for _, file := range []string{"index.tsv", "job/communities.tsv", "job/" + RecordName} {
+		client.server[file] = &fstest.MapFile{Data: []byte("{}")}
+		if _, ended := readRecord(client, job); ended != strings.HasSuffix(file, RecordName) {
+			t.Errorf("after %s was written, the job has ended: %t", file, ended)
 		}
 	}
 }

@@ -3,6 +3,7 @@ package batch
 import (
 	"bytes"
 	"fmt"
+	"os"
 	"path"
 	"path/filepath"
 	"strings"
@@ -54,7 +55,7 @@ func (x *index) refresh() error {
 func (x *index) render() []byte {
 	var rows [][]string
 	for _, job := range x.jobs {
-		if r, ended := readRecord(x.dir, job); ended {
+		if r, ended := readRecord(os.DirFS(x.dir), job); ended {
 			rows = append(rows, x.row(job, r))
 		}
 	}

@@ -7,7 +7,9 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
+	"path"
 	"path/filepath"
 	"slices"
 
@@ -38,9 +40,20 @@ type record struct {
 	Reason string `json:"reason,omitempty"`
 }
 
-// readRecord returns the record that the job left with its present options.
-func readRecord(dir string, job Job) (r record, ok bool) {
-	data, err := os.ReadFile(filepath.Join(dir, job.Name, RecordName))
+// readRecord returns the record that the job left in dir with its present options.
+//
+// An NFS client remembers that a name was missing, for up to a minute after another
+// machine made it (nfs(5), "Directory entry caching"). Opening the folder makes it ask
+// the server again, so each folder is opened before a name in it is looked up.
+func readRecord(dir fs.FS, job Job) (r record, ok bool) {
+	for _, folder := range []string{".", job.Name} {
+		f, err := dir.Open(folder)
+		if err != nil {
+			return r, false
+		}
+		f.Close()
+	}
+	data, err := fs.ReadFile(dir, path.Join(job.Name, RecordName))
 	ok = err == nil && json.Unmarshal(data, &r) == nil && slices.Equal(r.Options, job.Options)
 	return r, ok
 }

@@ -122,7 +122,7 @@ func (r *runner) attempt(ctx context.Context, task Task, alone bool) (again bool
 	if ctx.Err() != nil {
 		return false
 	}
-	if old, ok := readRecord(r.Dir, task.Job); ok && err == nil && !r.Force && old.current(task.Folder, digest, r.Outputs) {
+	if old, ok := readRecord(os.DirFS(r.Dir), task.Job); ok && err == nil && !r.Force && old.current(task.Folder, digest, r.Outputs) {
 		r.report(task.Job, Skipped, old)
 		return false
 	}

@@ -9,6 +9,7 @@ package atomicfile
 import (
 	"crypto/rand"
 	"errors"
+	"fmt"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -28,6 +29,8 @@ type File struct {
 	failed error  // the first write error
 	closed bool
 }
+
+var errSticky = fmt.Errorf("%w: it belongs to another user, and its folder is sticky", fs.ErrPermission)
 
 // Create starts a file that will replace path. It fails at once if path cannot
 // be written. An existing file keeps its permissions, and a symbolic link is
@@ -65,6 +68,9 @@ func (f *File) open(tryUnnamed bool) (err error) {
 		}
 		f.file.Close()
 		f.file, mode = nil, old.Mode().Perm()
+		if dir, err := os.Stat(filepath.Dir(target)); err == nil && !mayReplace(os.Geteuid(), dir, old) {
+			return errSticky
+		}
 	}
 
 	f.target = target
@@ -140,8 +146,8 @@ func (f *File) Write(p []byte) (int, error) {
 	return n, err
 }
 
-// Commit flushes the file to disk and puts it in place. If it fails, the target
-// is as it was.
+// Commit flushes the file to disk and puts it in place for good. If it fails, the
+// target is as it was or, if only the flush of its folder failed, whole.
 func (f *File) Commit() error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
@@ -162,8 +168,7 @@ func (f *File) publish() error {
 	if f.target == "" {
 		return f.file.Close()
 	}
-	err := f.file.Sync()
-	if err != nil && !errors.Is(err, errors.ErrUnsupported) && !errors.Is(err, syscall.EINVAL) {
+	if err := syncFile(f.file); err != nil {
 		return err
 	}
 	if f.temp == "" {
@@ -181,6 +186,14 @@ func (f *File) publish() error {
 		return err
 	}
 	f.temp = ""
+	return syncFolder(filepath.Dir(f.target))
+}
+
+// syncFile flushes a file or folder to disk, if its file system can.
+func syncFile(file *os.File) error {
+	if err := file.Sync(); !errors.Is(err, errors.ErrUnsupported) && !errors.Is(err, syscall.EINVAL) {
+		return err
+	}
 	return nil
 }
 

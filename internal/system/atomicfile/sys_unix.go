@@ -44,3 +44,23 @@ func copyOwner(file *os.File, old fs.FileInfo) {
 		_ = file.Chown(int(st.Uid), -1)
 	}
 }
+
+// mayReplace reports whether a user may rename a file over old. In a sticky folder, such
+// as /tmp, the right to write is not enough: that takes the owner of either, or root.
+func mayReplace(user int, dir, old fs.FileInfo) bool {
+	owns := func(info fs.FileInfo) bool {
+		st, ok := info.Sys().(*syscall.Stat_t)
+		return !ok || int(st.Uid) == user
+	}
+	return dir.Mode()&fs.ModeSticky == 0 || user == 0 || owns(old) || owns(dir)
+}
+
+// syncFolder makes a rename in a folder outlast a crash of the machine.
+func syncFolder(path string) error {
+	dir, err := os.Open(path)
+	if err != nil {
+		return nil //nolint:nilerr // A folder may be writable without being readable.
+	}
+	defer dir.Close()
+	return syncFile(dir)
+}

@@ -3,6 +3,7 @@
 package atomicfile
 
 import (
+	"errors"
 	"fmt"
 	"io/fs"
 	"os"
@@ -98,4 +99,24 @@ func TestNothingToLeaveBehind(t *testing.T) {
 		t.Skip("this file system has no unnamed files")
 	}
 	hasFiles(t, dir, 0)
+}
+
+func TestAnotherUsersFileInAStickyFolderIsRefusedAtOnce(t *testing.T) {
+	if os.Geteuid() != 0 {
+		t.Skip("only root can act as two users")
+	}
+	const other = 65534
+	dir := t.TempDir()
+	theirs, own := filepath.Join(dir, "theirs"), filepath.Join(dir, "own")
+	must(t, errors.Join(os.Chmod(filepath.Dir(dir), 0o755), os.Chmod(dir, 0o777|fs.ModeSticky),
+		os.WriteFile(theirs, nil, 0o666), os.Chmod(theirs, 0o666), os.WriteFile(own, nil, 0o644), os.Chown(own, other, other)))
+	must(t, syscall.Seteuid(other))
+	defer func() { must(t, syscall.Seteuid(0)) }()
+	if _, err := os.Stat(own); err != nil {
+		t.Skip("the temporary folder is private")
+	}
+	if _, err := Create(theirs); !errors.Is(err, errSticky) {
+		t.Errorf("got %v", err)
+	}
+	must(t, start(t, own, false).Commit())
 }

@@ -2,7 +2,7 @@
 
 package mpi
 
-// #cgo pkg-config: mpi
+// #cgo !mpicc pkg-config: mpi
 // #include "calls.h"
 import "C"
 

@@ -33,7 +33,10 @@ func cgroupLimit(root fs.FS) int64 {
 		}
 		switch {
 		case kind[0] == "cgroup2" && v2 != "":
-			tightest = Tighter(tightest, limitAbove(root, mount[4], below(mount[3], v2), "memory.max"))
+			// Past memory.high the kernel throttles the process almost to a halt.
+			for _, file := range []string{"memory.max", "memory.high"} {
+				tightest = Tighter(tightest, limitAbove(root, mount[4], below(mount[3], v2), file))
+			}
 		case kind[0] == "cgroup" && v1 != "" && listsMemory(kind[2]):
 			tightest = Tighter(tightest, limitAbove(root, mount[4], below(mount[3], v1), "memory.limit_in_bytes"))
 		}

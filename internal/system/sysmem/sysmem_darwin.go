@@ -10,7 +10,9 @@ func peakRSS() int64 {
 	return usage.Maxrss // in bytes, unlike on Linux
 }
 
-func limit() int64 {
+func bounds() []Bound { return []Bound{physical(installed())} }
+
+func installed() int64 {
 	physical, err := unix.SysctlUint64("hw.memsize")
 	if err != nil {
 		return 0

@@ -25,9 +25,10 @@ func TestCgroupLimit(t *testing.T) {
 		files          map[string]string
 		want           int64
 	}{
-		"no control groups": {},
-		"unlimited":         {"0::/a\n", v2, map[string]string{"a/memory.max": "max\n"}, 0},
-		"container":         {"0::/\n", v2, map[string]string{"memory.max": "4096\n"}, 4096},
+		"no control groups":         {},
+		"unlimited":                 {"0::/a\n", v2, map[string]string{"a/memory.max": "max\n"}, 0},
+		"container":                 {"0::/\n", v2, map[string]string{"memory.max": "4096\n"}, 4096},
+		"throttled below the limit": {"0::/a\n", v2, map[string]string{"a/memory.max": "4096\n", "memory.high": "2048\n"}, 2048},
 		"limit on the job, not its step": {"0::/job/step/task\n", v2, map[string]string{
 			"job/step/task/memory.max": "max\n", "job/step/memory.max": "9000\n", "job/memory.max": "8000\n", "other/memory.max": "1\n",
 		}, 8000},

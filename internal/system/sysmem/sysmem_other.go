@@ -4,4 +4,4 @@ package sysmem
 
 func peakRSS() int64 { return 0 }
 
-func limit() int64 { return 0 }
+func bounds() []Bound { return nil }

@@ -36,7 +36,9 @@ func peakRSS() int64 {
 	return int64(c.peakWorkingSet)
 }
 
-func limit() int64 {
+func bounds() []Bound { return []Bound{physical(installed())} }
+
+func installed() int64 {
 	s := memoryStatus{size: uint32(unsafe.Sizeof(memoryStatus{}))}
 	if ok, _, _ := globalMemoryStatusEx.Call(uintptr(unsafe.Pointer(&s))); ok == 0 {
 		return 0
