@@ -103,16 +103,32 @@ func (c *cover) benchmark(g *sparsemat.Graph, threads int) *Benchmark {
 		count := 0
 		for u := lo; u < hi; u++ {
 			columns, _ := g.Row(u)
-			for _, v := range columns {
-				if !c.agrees(uint32(u), v) {
-					count++
-				}
-			}
+			count += c.against(uint32(u), columns)
 		}
 		against[lo/nodeGrain] = count
 	})
 	b.Mixing = float64(sum(against)) / float64(max(len(g.Columns), 1))
 	return b
+}
+
+// against counts the edges from u that do not follow the groups.
+func (c *cover) against(u uint32, neighbours []uint32) (count int) {
+	if c.width > 1 {
+		for _, v := range neighbours {
+			if !c.agrees(u, v) {
+				count++
+			}
+		}
+		return count
+	}
+	// This loop compiles without a branch, so its cache misses overlap.
+	target := c.target(c.table[u])
+	for _, v := range neighbours {
+		if c.table[v] != target {
+			count++
+		}
+	}
+	return count
 }
 
 func sum[T int | float64](values []T) (total T) {

@@ -8,6 +8,7 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"github.com/ssbig/ssbig/internal/system/pages"
 	"github.com/ssbig/ssbig/internal/system/par"
 	"github.com/ssbig/ssbig/sparsemat"
 )
@@ -147,7 +148,7 @@ func groupSizes(nodes, groups int, ratio float64) []int {
 // assign places the nodes in groups, at random.
 func (m *blockModel) assign() *cover {
 	rng := stream(m.Seed, forGroups, 0)
-	labels := make([]int32, 0, m.Nodes)
+	labels := pages.Make[int32](m.Nodes)[:0]
 	for _, count := range []int{m.side(), m.Nodes - m.side()} {
 		if count == 0 {
 			continue

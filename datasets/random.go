@@ -37,10 +37,21 @@ func stream(seed uint64, p purpose, task int) *rand.Rand {
 	return rand.New(rand.NewPCG(mix(mix(seed)+uint64(p)), mix(uint64(task))))
 }
 
+// lookAhead is the number of random places that are worked out before any is visited.
+// The processor then waits for many cache misses at once, not for one after another.
+const lookAhead = 128
+
+// shuffle is Fisher and Yates's.
 func shuffle[T any](rng *rand.Rand, s []T) {
-	for i := len(s) - 1; i > 0; i-- {
-		j := rng.IntN(i + 1)
-		s[i], s[j] = s[j], s[i]
+	var places [lookAhead]int
+	for last := len(s) - 1; last > 0; last -= lookAhead {
+		batch := places[:min(lookAhead, last)]
+		for k := range batch {
+			batch[k] = rng.IntN(last - k + 1)
+		}
+		for k, j := range batch {
+			s[last-k], s[j] = s[j], s[last-k]
+		}
 	}
 }
 

@@ -4,7 +4,9 @@ import (
 	"context"
 	"math/bits"
 	"math/rand/v2"
+	"slices"
 
+	"github.com/ssbig/ssbig/internal/system/pages"
 	"github.com/ssbig/ssbig/internal/system/par"
 	"github.com/ssbig/ssbig/sparsemat"
 )
@@ -58,7 +60,7 @@ func stubsOf(rng *rand.Rand, demands []demand) []uint32 {
 	for _, d := range demands {
 		total += int(d.stubs)
 	}
-	stubs := make([]uint32, 0, total)
+	stubs := pages.Make[uint32](total)[:0]
 	for _, d := range demands {
 		for range d.stubs {
 			stubs = append(stubs, d.node)
@@ -92,7 +94,10 @@ func (p *pool) pair(rng *rand.Rand) (from, to []uint32) {
 
 func (p *pool) edges(ctx context.Context, rng *rand.Rand) sparsemat.Edges {
 	from, to := p.pair(rng)
-	set := edgeSet{slots: make([]uint64, len(from)*3/2+2), ordered: p.sided}
+	p.from, p.to = nil, nil
+	var memory pages.Pool
+	defer memory.Release()
+	set := edgeSet{slots: pages.Get[int64](&memory, len(from)*3/2+2), ordered: p.sided}
 	allowed := func(u, v uint32) bool { return u != v && (p.banned == nil || !p.banned(u, v)) }
 
 	// The sound edges gather at the front, and the faulty ones behind them.
@@ -100,6 +105,9 @@ func (p *pool) edges(ctx context.Context, rng *rand.Rand) sparsemat.Edges {
 	for i := range from {
 		if i%cancelEvery == 0 && ctx.Err() != nil {
 			return sparsemat.Edges{}
+		}
+		if i%lookAhead == 0 {
+			set.fetch(from[i:min(i+lookAhead, len(from))], to[i:])
 		}
 		if u, v := from[i], to[i]; allowed(u, v) && set.add(u, v) {
 			from[i], to[i] = from[sound], to[sound]
@@ -133,28 +141,52 @@ func (p *pool) edges(ctx context.Context, rng *rand.Rand) sparsemat.Edges {
 			}
 		}
 	}
-	return sparsemat.Edges{From: from[:sound], To: to[:sound]}
+	e := sparsemat.Edges{From: from[:sound], To: to[:sound]}
+	set.arrange(e)
+	return e
 }
 
 // edgeSet is a hash set of edges other than loops, with linear probing. It takes
 // half the memory of a map, which counts at 10⁸ edges. It never grows, and 0
 // marks a free slot.
 type edgeSet struct {
-	slots   []uint64
+	slots   []int64
 	ordered bool
+	fetched int64 // keeps the compiler from dropping the loads of fetch
 }
 
 func edgeKey(u, v uint32, ordered bool) uint64 {
 	if !ordered {
-		u, v = min(u, v), max(u, v)
+		// Where it feeds an address, min compiles to a branch, which random edges defeat.
+		swap := (u ^ v) & uint32((int64(v)-int64(u))>>63)
+		u, v = u^swap, v^swap
 	}
 	return uint64(u)<<32 | uint64(v)
 }
 
+func (s *edgeSet) key(u, v uint32) int64 { return int64(edgeKey(u, v, s.ordered)) }
+
+func (s *edgeSet) home(key int64) int {
+	home, _ := bits.Mul64(mix(uint64(key)), uint64(len(s.slots)))
+	return int(home)
+}
+
+// fetch brings the slots of up to lookAhead edges into the cache.
+func (s *edgeSet) fetch(from, to []uint32) {
+	var homes [lookAhead]int
+	for k, u := range from {
+		homes[k] = s.home(s.key(u, to[k]))
+	}
+	var all int64
+	for _, home := range homes[:len(from)] {
+		all |= s.slots[home]
+	}
+	s.fetched = all
+}
+
 // find returns the slot that holds key, or the free one where it belongs.
-func (s *edgeSet) find(key uint64) int {
-	home, _ := bits.Mul64(mix(key), uint64(len(s.slots)))
-	i := int(home)
+func (s *edgeSet) find(key int64) int {
+	i := s.home(key)
 	for s.slots[i] != 0 && s.slots[i] != key {
 		i = s.next(i)
 	}
@@ -170,7 +202,7 @@ func (s *edgeSet) next(i int) int {
 
 // add inserts an edge and says whether it is new.
 func (s *edgeSet) add(u, v uint32) bool {
-	key := edgeKey(u, v, s.ordered)
+	key := s.key(u, v)
 	i := s.find(key)
 	fresh := s.slots[i] == 0
 	s.slots[i] = key
@@ -179,11 +211,37 @@ func (s *edgeSet) add(u, v uint32) bool {
 
 // remove deletes an edge and seats again those that had probed past it.
 func (s *edgeSet) remove(u, v uint32) {
-	i := s.find(edgeKey(u, v, s.ordered))
+	i := s.find(s.key(u, v))
 	s.slots[i] = 0
 	for i = s.next(i); s.slots[i] != 0; i = s.next(i) {
 		key := s.slots[i]
 		s.slots[i] = 0
 		s.slots[s.find(key)] = key
+	}
+}
+
+// arrange groups the set's edges e by ranges of their first end, using up the set as
+// scratch space. The graph does not depend on their order, but the builder then fills one
+// range of rows at a time, which stays in the cache.
+func (s *edgeSet) arrange(e sparsemat.Edges) {
+	const rangeBits = 10 // each range is a stream of writes, and more would thrash the cache
+	if len(e.From) < 1<<rangeBits {
+		return
+	}
+	shift := 32 + max(bits.Len32(max(slices.Max(e.From), slices.Max(e.To)))-rangeBits, 0)
+	var next [1<<rangeBits + 1]int
+	for i, u := range e.From {
+		next[s.key(u, e.To[i])>>shift+1]++
+	}
+	for r := range 1 << rangeBits {
+		next[r+1] += next[r]
+	}
+	for i, u := range e.From {
+		key := s.key(u, e.To[i])
+		s.slots[next[key>>shift]] = key
+		next[key>>shift]++
+	}
+	for i, key := range s.slots[:len(e.From)] {
+		e.From[i], e.To[i] = uint32(key>>32), uint32(key)
 	}
 }

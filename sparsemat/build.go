@@ -6,6 +6,7 @@ import (
 	"math"
 	"runtime/debug"
 
+	"github.com/ssbig/ssbig/internal/storage/rawcsr"
 	"github.com/ssbig/ssbig/internal/system/par"
 )
 
@@ -123,8 +124,10 @@ func (b builder) place(u, v uint32) (row, key uint32) {
 	if b.directed {
 		return u, v << 1
 	}
-	reversed := uint32((int64(v) - int64(u)) >> 63 & 1)
-	return min(u, v), max(u, v)<<1 | reversed
+	// Where it feeds an address, min compiles to a branch, which random edges defeat.
+	reversed := uint32((int64(v) - int64(u)) >> 63) // all ones or none
+	swap := (u ^ v) & reversed
+	return u ^ swap, (v^swap)<<1 | reversed&1
 }
 
 // scatterEdges returns the edges by row, in the order given, with keys for
@@ -135,7 +138,7 @@ func scatterEdges[I entryIndex](b builder, batches []Edges) (CSR, []I, error) {
 	next := make([][]I, len(parts))
 	errs := make([]error, len(parts))
 	par.For(b.threads, len(parts), func(_, p int) {
-		next[p] = make([]I, b.nodes)
+		next[p] = rawcsr.Make[I](b.nodes)
 		errs[p] = countRows(b, parts[p], next[p])
 	})
 	if err := cmp.Or(errs...); err != nil {
@@ -143,22 +146,38 @@ func scatterEdges[I entryIndex](b builder, batches []Edges) (CSR, []I, error) {
 	}
 	m := allocateRows(b, next, nil)
 	par.For(b.threads, len(parts), func(_, p int) {
-		next, keys, values := next[p], m.Columns, m.Values
 		for _, e := range parts[p] {
-			for i, u := range e.From {
-				row, key := b.place(u, e.To[i])
-				at := next[row]
-				next[row]++
-				keys[at] = key
-				if e.Weights != nil {
-					values[at] = e.Weights[i]
-				} else if values != nil {
-					values[at] = 1
-				}
+			for lo := 0; lo < len(e.From); lo += lookAhead {
+				scatterSome(b, &m, next[p], e, lo, min(lo+lookAhead, len(e.From)))
 			}
 		}
 	})
 	return m, next[len(next)-1], nil
+}
+
+// lookAhead is the number of entries whose places are all taken before any is filled.
+// A store whose address is still on its way from memory holds up the loads behind it, so
+// in a single loop the cache misses would come one after another.
+const lookAhead = 256
+
+// scatterSome puts up to lookAhead edges in their rows.
+func scatterSome[I entryIndex](b builder, m *CSR, next []I, e Edges, lo, hi int) {
+	var places [lookAhead]I
+	var keys [lookAhead]uint32
+	for k, u := range e.From[lo:hi] {
+		var row uint32
+		row, keys[k] = b.place(u, e.To[lo+k])
+		places[k] = next[row]
+		next[row]++
+	}
+	for k, at := range places[:hi-lo] {
+		m.Columns[at] = keys[k]
+		if e.Weights != nil {
+			m.Values[at] = e.Weights[lo+k]
+		} else if m.Values != nil {
+			m.Values[at] = 1
+		}
+	}
 }
 
 func countRows[I entryIndex](b builder, batches []Edges, counts []I) error {
@@ -219,9 +238,9 @@ func allocateRows[I entryIndex](b builder, counts [][]I, tails []int64) CSR {
 			m.Offsets[row+1] = total
 		}
 	}
-	m.Columns = make([]uint32, total)
+	m.Columns = rawcsr.Make[uint32](int(total))
 	if b.weighted {
-		m.Values = make([]float64, total)
+		m.Values = rawcsr.Make[float64](int(total))
 	}
 	return m
 }

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/ssbig/ssbig/internal/storage/rawcsr"
 	"github.com/ssbig/ssbig/internal/system/par"
 )
 
@@ -157,7 +158,7 @@ func mirrorUpper[I entryIndex](b builder, upper CSR) CSR {
 	bounds := rowBounds(upper.Offsets, b.parts())
 	next := make([][]I, len(bounds)-1)
 	par.For(b.threads, len(next), func(_, p int) {
-		counts := make([]I, b.nodes)
+		counts := rawcsr.Make[I](b.nodes)
 		for row := bounds[p]; row < bounds[p+1]; row++ {
 			for _, column := range upper.Columns[offDiagonal(&upper, row):upper.Offsets[row+1]] {
 				counts[column]++
@@ -168,6 +169,7 @@ func mirrorUpper[I entryIndex](b builder, upper CSR) CSR {
 	m := allocateRows(b, next, upper.Offsets)
 	par.For(b.threads, len(next), func(_, p int) {
 		next, columns, values := next[p], m.Columns, m.Values
+		var places []I // taken before any is filled, as for lookAhead
 		for row := bounds[p]; row < bounds[p+1]; row++ {
 			lo, hi := upper.Offsets[row], upper.Offsets[row+1]
 			tail := m.Offsets[row+1] - (hi - lo)
@@ -175,13 +177,16 @@ func mirrorUpper[I entryIndex](b builder, upper CSR) CSR {
 			if values != nil {
 				copy(values[tail:], upper.Values[lo:hi])
 			}
-			for k := offDiagonal(&upper, row); k < hi; k++ {
-				column := upper.Columns[k]
-				at := next[column]
+			first := offDiagonal(&upper, row)
+			places = places[:0]
+			for _, column := range upper.Columns[first:hi] {
+				places = append(places, next[column])
 				next[column]++
+			}
+			for k, at := range places {
 				columns[at] = uint32(row)
 				if values != nil {
-					values[at] = upper.Values[k]
+					values[at] = upper.Values[first+int64(k)]
 				}
 			}
 		}

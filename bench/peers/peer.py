@@ -34,11 +34,11 @@ def arpack(matrix_file: str, out: str, pairs: str, end: str, tol: str, limit: st
     np.ascontiguousarray(vectors).tofile(out)
 
 
-def over_seeds(out: str, limit: str, find: Callable[[int], Sequence[int]]) -> None:
+def over_seeds(out: str, limit: str, find: Callable[[int], Sequence[int]], seeds: int = SEEDS) -> None:
     partitions: list[Sequence[int]] = []
     seconds: list[float] = []
     deadline = time.process_time() + SEED_BUDGET_SECONDS
-    while len(seconds) < SEEDS and time.process_time() < deadline:
+    while len(seconds) < seeds and time.process_time() < deadline:
         seed = len(seconds) + 1
         random.seed(seed)
         signal.alarm(int(limit))
@@ -65,7 +65,7 @@ def leiden(matrix_file: str, out: str, limit: str) -> None:
 
 def infomap(matrix_file: str, out: str, limit: str) -> None:
     graph, weights = positive_edges(matrix_file)
-    over_seeds(out, limit, lambda _: graph.community_infomap(weights, trials=1).membership)
+    over_seeds(out, limit, lambda _: graph.community_infomap(weights, trials=1).membership, seeds=1)
 
 
 def spectral_clustering(matrix_file: str, out: str, limit: str, classes: str, solver: str) -> None:

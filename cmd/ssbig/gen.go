@@ -75,9 +75,9 @@ func (a *app) model(cmd *cobra.Command, hasTruth bool, size genSize, generate ge
 	var f genFlags
 	cmd.Args = positional()
 	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		// At the least, the edge ends and the finished graph are held together.
+		// The builder holds 12 bytes an edge, and the labels and offsets 24 a node.
 		nodes, degree := size()
-		if need, limit := nodes*(8+8*degree), a.memoryLimit(); limit > 0 && need > float64(limit) {
+		if need, limit := nodes*(24+6*degree), a.memoryLimit(); limit > 0 && need > float64(limit) {
 			return fmt.Errorf("%.3g nodes of mean degree %g need more than %s of memory, and the limit is %s",
 				nodes, degree, humanize.Bytes(uint64(min(need, 1e18))), humanize.Bytes(uint64(limit)))
 		}
