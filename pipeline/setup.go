@@ -50,7 +50,7 @@ func (r *run) prepare(input site.Graph) (err error) {
 	}
 	r.notices = r.graph.Notices
 	if r.trace != nil {
-		*r.trace = split.Trace{Graph: r.graph.Rows(), Unit: r.graph.Unit}
+		*r.trace = split.Trace{Graph: r.graph.Rows(), Unit: r.graph.Unit, Side: r.graph.Side}
 	}
 	if r.opts.Mode == Multipartite && r.opts.wantsTree() && r.graph.Side == nil && r.graph.Entries > 0 {
 		return errors.New("same-party communities have finer levels only in bipartite graphs, and this one is not")

@@ -54,8 +54,7 @@ func (r *run) record(p *piece, g *gap, a *assignment) mainFindings {
 		slices.Reverse(found.spectrum.Values)
 	}
 	if r.trace != nil && p.Edges > 0 {
-		t := r.trace
-		t.Piece, t.Rows, t.Matrix, t.Spectrum, t.Terms = p.Piece, p.rows, p.matrix(), s, terms
+		r.trace.Keep(p.Piece, p.rows, p.matrix(), s, terms)
 	}
 	r.warnOfSpectrum(p, g)
 	return found

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ssbig/ssbig/internal/app/report"
+	"github.com/ssbig/ssbig/internal/method/split"
 	"github.com/ssbig/ssbig/pipeline"
 	"github.com/ssbig/ssbig/sparsemat"
 )
@@ -19,13 +20,21 @@ func reportFlag(cmd *cobra.Command, path *string) {
 	_ = cmd.MarkFlagFilename("report", "html") // fails only for a flag that does not exist
 }
 
+// traceFor returns a trace for the run to fill, or nil if there is no report to write.
+func traceFor(out *output) *split.Trace {
+	if out == nil {
+		return nil
+	}
+	return new(split.Trace)
+}
+
 // writeReport writes the page of a run as the stage "report", unless out is nil.
-func (a *app) writeReport(ctx context.Context, out *output, source string, g *sparsemat.Graph, edges int64, res *pipeline.Result) error {
+func (a *app) writeReport(ctx context.Context, out *output, source string, g *sparsemat.Graph, trace *split.Trace, res *pipeline.Result) error {
 	if out == nil {
 		return nil
 	}
 	run := report.Run{
-		Graph: g, Result: res, Edges: edges, Title: filepath.Base(inputName(source)),
+		Graph: g, Trace: trace, Result: res, Title: filepath.Base(inputName(source)),
 		Version: programVersion(), Command: append([]string{"ssbig"}, a.args...), Notices: a.log.notices,
 	}
 	for _, c := range a.costs {
@@ -33,11 +42,9 @@ func (a *app) writeReport(ctx context.Context, out *output, source string, g *sp
 	}
 	a.log.progress("report", "")
 	return a.stage(ctx, "report", func(ctx context.Context) error {
-		notes, err := report.Write(ctx, out, run)
-		if err != nil {
+		if err := report.Write(ctx, out, run); err != nil {
 			return err
 		}
-		a.log.notice(notes...)
 		return out.finish()
 	})
 }

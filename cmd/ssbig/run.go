@@ -84,7 +84,8 @@ func (a *app) run(ctx context.Context, source string, f runFlags) error {
 		return err
 	}
 	nodes, edges := a.size(g)
-	res, err := pipeline.RunAt(ctx, a.ranks.site(g, a.threads), opts, nil)
+	trace := traceFor(reportOut)
+	res, err := pipeline.RunAt(ctx, a.ranks.site(g, a.threads), opts, trace)
 	if _, stalled := errors.AsType[*lanczos.NotConvergedError](err); stalled && summaryOut != nil {
 		out.apart = true // there is no table to write
 		if reportOut != nil {
@@ -111,7 +112,7 @@ func (a *app) run(ctx context.Context, source string, f runFlags) error {
 	if err != nil {
 		return err
 	}
-	if err := a.writeReport(ctx, reportOut, source, g, edges, res); err != nil {
+	if err := a.writeReport(ctx, reportOut, source, g, trace, res); err != nil {
 		return err
 	}
 	s := a.summarizeRun(source, nodes, edges, res, true)

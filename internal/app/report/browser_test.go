@@ -47,12 +47,35 @@ type seen struct {
 	Saved, Drawings int
 	// Sizes is the table's column of sizes after one click on its heading, and after two.
 	Sizes [2][]int
+	// Split lists the short names that take more than one line.
+	Split []string
+	// Searches holds the outcome of each query.
+	Searches []searched
+}
+
+// searched is what a search showed: the cells of its first row and its caption, the view of
+// that node's community, and the view of its last part once that is clicked.
+type searched struct {
+	First         []string
+	Caption       string
+	Members, Part view
+}
+
+type view struct {
+	Text  string
+	Names []string
+}
+
+// visit is a page, and the names to search it for.
+type visit struct {
+	page    string
+	queries []string
 }
 
 // inspector loads each page in a frame, and prints what it sees.
 const inspector = `<!DOCTYPE html><meta charset="utf-8"><link rel="icon" href="data:,">%s<script>
 onload = () => {
-  const seen = [...document.querySelectorAll("iframe")].map(({ contentDocument: page, contentWindow: frame }) => {
+  const seen = [...document.querySelectorAll("iframe")].map(({ contentDocument: page, contentWindow: frame, dataset }) => {
     const all = (selector) => [...page.querySelectorAll(selector)];
     const sizes = () => {
       page.querySelector("#communities th:nth-child(2) button")?.click();
@@ -65,10 +88,23 @@ onload = () => {
       return new Blob([text], kind);
     };
     all("h2 button").forEach((button) => button.click());
+    const texts = (selector) => all(selector).map((element) => element.textContent);
+    const view = () => {
+      page.querySelector("#members > div > .more")?.click();
+      return { Text: texts("#members")[0], Names: texts("#members bdi") };
+    };
+    const search = (value) => {
+      Object.assign(page.querySelector("input"), { value }).dispatchEvent(new Event("input"));
+      const First = texts("#search tbody tr:first-child td"), Members = view();
+      all("#search tbody tr:first-child .open").at(-1)?.click();
+      return { First, Caption: texts("#search figcaption")[0], Members, Part: view() };
+    };
+    const Figures = all("figure:has(svg, table)").map((figure) => figure.id).join(" ");
     return {
+      Figures, Searches: JSON.parse(dataset.queries)?.map(search),
+      Split: all("bdi").filter((name) => name.textContent.length <= 12 && name.offsetHeight > 30).map((name) => name.textContent),
       Saved: saved, Drawings: all("svg").length,
       Drawn: page.body.dataset.drawn === "all", Broken: /NaN|undefined|Infinity|null/.test(page.querySelector("main").innerHTML.replace(/"data:[^"]*"/g, "")),
-      Figures: all("figure:has(svg, table)").map((figure) => figure.id).join(" "),
       Text: page.querySelector("main").textContent, Foreign: all("b, img, main script").length, Sizes: [sizes(), sizes()],
     };
   });
@@ -78,18 +114,18 @@ onload = () => {
 
 // browse opens the pages in one headless browser. A request for anything else, or a
 // message on the console, fails the test.
-func browse(t *testing.T, browser string, pages []string) (all []seen) {
+func browse(t *testing.T, browser string, pages []visit) (all []seen) {
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		if k, err := strconv.Atoi(r.URL.Path[1:]); err == nil && k < len(pages) {
-			fmt.Fprint(w, pages[k])
+			fmt.Fprint(w, pages[k].page)
 			return
 		}
 		if r.URL.Path != "/" {
 			t.Errorf("a page asked for %s", r.URL)
 		}
 		var frames strings.Builder
-		for k := range pages {
-			fmt.Fprintf(&frames, `<iframe src="%d" width="1200"></iframe>`, k)
+		for k, v := range pages {
+			fmt.Fprintf(&frames, `<iframe src="%d" width="1200" data-queries="%s"></iframe>`, k, html.EscapeString(string(must(json.Marshal(v.queries)))))
 		}
 		fmt.Fprintf(w, inspector, &frames)
 	}))
@@ -122,9 +158,10 @@ func browse(t *testing.T, browser string, pages []string) (all []seen) {
 	return all
 }
 
+var awkward = []string{`</script><b>bold</b>`, `<img src="picture.png">`, `<!--<script>`, `{{script}} &amp; "it's"`, "007 \x01\u2028 東京"}
+
 func TestInChromium(t *testing.T) {
 	browser, ctx := chromium(t), t.Context()
-	awkward := []string{`</script><b>bold</b>`, `<img src="picture.png">`, `<!--<script>`, `{{script}} &amp; "it's"`, "007 \x01\u2028 東京"}
 	named := must(datasets.Load("karate"))
 	names := testgraph.Names(named)
 	copy(names, awkward)
@@ -132,8 +169,12 @@ func TestInChromium(t *testing.T) {
 	awkwardRun := runOn(t, named, pipeline.Options{Overlap: true})
 	awkwardRun.Title, awkwardRun.Command, awkwardRun.Notices = "</title>"+awkward[1], awkward, awkward
 	planted := datasets.PlantedOptions{Nodes: 3000, Groups: 5, Mixing: 0.2, Overlap: 0.1, Weighted: true}
-	short := runOn(t, must(datasets.Planted(ctx, planted)).Graph, pipeline.Options{})
-	short.Result.Options.MaxMemory = 1
+	// Nodes with many communities leave their names the least room.
+	crowded := runOn(t, must(datasets.Planted(ctx, planted)).Graph, pipeline.Options{Overlap: true})
+	crowded.Graph.Names, crowded.Result.Memberships = sparsemat.NumberedFrom(100_000), nil
+	for k := range int32(80) {
+		crowded.Result.Memberships = append(crowded.Result.Memberships, pipeline.Membership{Node: k / 8, Community: k % 5, Strength: 0.125})
+	}
 
 	const everything, bare = "spectrum matrix map communities gateways overlaps stages", "map communities stages"
 	cases := []struct {
@@ -149,17 +190,18 @@ func TestInChromium(t *testing.T) {
 		{runOn(t, edgeless(100_000), pipeline.Options{}), bare, []string{"no edges", "1,000 largest of 100,000"}},
 		{runOn(t, edgeless(1), pipeline.Options{}), bare, nil},
 		{runOn(t, edgeless(0), pipeline.Options{}), "stages", []string{"no communities"}},
-		{short, "spectrum map communities overlaps stages", []string{"no low-rank matrix or gateway links"}},
+		{crowded, everything, []string{"100009", "rough Ritz value"}},
 	}
-	var pages []string
+	var pages []visit
 	for _, c := range cases {
-		var text strings.Builder
-		must(Write(ctx, &text, c.run))
-		pages = append(pages, text.String())
+		pages = append(pages, visit{page: written(t, c.run)})
 	}
 	for k, got := range browse(t, browser, pages) {
 		if !got.Drawn || got.Broken || got.Foreign > 0 || got.Figures != cases[k].figures {
 			t.Errorf("page %d: drawn %t, broken %t, %d foreign elements, figures %q", k, got.Drawn, got.Broken, got.Foreign, got.Figures)
+		}
+		if len(got.Split) > 0 {
+			t.Errorf("page %d breaks the names %q", k, got.Split)
 		}
 		if got.Saved != got.Drawings {
 			t.Errorf("page %d saves %d of %d drawings", k, got.Saved, got.Drawings)

@@ -7,16 +7,26 @@ import (
 	"github.com/ssbig/ssbig/pipeline"
 )
 
-// The limits that keep any page under 5 MB. JSON can take six bytes a character.
+// smallGraph is the most rows and entries for which the far end of the spectrum is solved
+// and every node is tested for overlap. Each then takes some tens of milliseconds.
+const smallGraph = 200_000
+
+// The limits that keep any page within maxPage. JSON can take six bytes a character.
 const (
-	maxName    = 80   // characters of a node's name
-	maxListed  = 1000 // communities in the table
-	maxLeaders = 5    // leading members of each
-	maxMapped  = 60   // communities on the map
-	maxDrawn   = 150  // nodes of a graph that the map shows one by one
-	maxRanked  = 50   // gateway links, and overlapping nodes
-	maxDots    = 100  // rows of a matrix that is drawn as dots
-	maxBins    = 240  // rows of a heat map
+	maxPage     = 5_000_000 // bytes
+	maxFullName = 1000      // characters of a node's name in the directory
+	maxSpectrum = 80        // rows whose every eigenvalue is shown
+	maxFar      = 8         // eigenvalues at the far end of a larger spectrum
+	maxTested   = 1000      // nodes of a large graph that are tested for overlap
+	maxName     = 80        // characters of a node's name elsewhere
+	maxListed   = 1000      // communities in the table
+	maxLeaders  = 5         // leading members of each
+	maxMapped   = 60        // communities on the map
+	maxDrawn    = 150       // nodes of a graph that the map shows one by one
+	maxRanked   = 50        // gateway links, and overlapping nodes
+	maxShares   = 8         // communities of each such node
+	maxDots     = 100       // rows of a matrix that is drawn as dots
+	maxBins     = 240       // rows of a heat map
 )
 
 // page is what the scripts read.
@@ -26,10 +36,9 @@ type page struct {
 	Command    string   `json:"command"`
 	Verdict    string   `json:"verdict"`
 	Notices    []string `json:"notices,omitempty"`
-	Missing    []string `json:"missing,omitempty"`
 	Options    options  `json:"options"`
 	Nodes      int      `json:"nodes"`
-	Edges      int64    `json:"edges"`
+	Edges      int      `json:"edges"`
 	Weighted   bool     `json:"weighted"`
 	Count      int      `json:"count"`
 	Modularity float64  `json:"modularity"`
@@ -44,13 +53,13 @@ type page struct {
 	Links    []link    `json:"links,omitempty"`
 	Drawing  *drawing  `json:"drawing"`
 	Gateways []gateway `json:"gateways,omitempty"`
-	// GatewayTerms names the terms whose entries rank the gateways, and PerPair, if
-	// set, limits those between two communities.
-	GatewayTerms string `json:"gatewayTerms"`
-	PerPair      int    `json:"perPair"`
-	// Overlaps holds some of the Overlapping nodes.
+	// PerPair limits the gateways between two communities.
+	PerPair int `json:"perPair"`
+	// Overlaps holds some of the Overlapping nodes. Tested is set if only so many were tested.
 	Overlaps    []overlapping `json:"overlaps,omitempty"`
 	Overlapping int           `json:"overlapping"`
+	Tested      int           `json:"tested"`
+	Directory   directory     `json:"directory"`
 	Stages      []stage       `json:"stages"`
 }
 
@@ -81,8 +90,12 @@ type node struct {
 type spectrum struct {
 	Rows   int      `json:"rows"`
 	Scope  string   `json:"scope"`
-	Top    []number `json:"top"`
+	Top    []number `json:"top,omitempty"`
 	Bottom []number `json:"bottom,omitempty"`
+	// Rough lists the values that are only estimates, by their place from 1 in the spectrum.
+	// Residual is the run's, for its own values.
+	Rough    []int  `json:"rough,omitempty"`
+	Residual number `json:"residual"`
 	// The terms from First, at the top, to KeptTop were kept, and the last KeptBottom.
 	First       int    `json:"first"`
 	KeptTop     int    `json:"keptTop"`
@@ -94,8 +107,9 @@ type spectrum struct {
 
 // matrix is a low-rank matrix of so many rows, ordered by community.
 type matrix struct {
-	Terms string `json:"terms"`
-	Rows  int    `json:"rows"`
+	Rows int `json:"rows"`
+	// Sided says that the entries between the two sides of a bipartite graph are 0.
+	Sided bool `json:"sided"`
 	// Cells holds the lower triangle of Bins rows, row after row.
 	Bins  int      `json:"bins"`
 	Cells []number `json:"cells"`

@@ -1,10 +1,12 @@
 // Package report writes a run as one self-contained HTML page.
 //
-// This package reduces the run to a bounded amount of JSON. The scripts in page/ draw
-// it with D3, which is embedded, so the program pays nothing for it at start-up.
+// This package reduces what the run found to a bounded amount of data. The scripts in
+// page/ draw it with D3, which is embedded, so the program pays nothing for it at start-up.
 package report
 
 import (
+	"bufio"
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"embed"
@@ -12,11 +14,12 @@ import (
 	"encoding/json"
 	"html"
 	"io"
+	"runtime"
 	"slices"
 	"strings"
 	"time"
 
-	"github.com/ssbig/ssbig/internal/method/graphops"
+	"github.com/ssbig/ssbig/internal/method/split"
 	"github.com/ssbig/ssbig/internal/system/sysmem"
 	"github.com/ssbig/ssbig/pipeline"
 	"github.com/ssbig/ssbig/sparsemat"
@@ -24,11 +27,10 @@ import (
 
 // Run is what a report tells of.
 type Run struct {
-	// Graph is the graph that pipeline.Run was given, and Result its answer.
+	// Graph is the graph that pipeline.RunAt was given, with Trace, and Result its answer.
 	Graph  *sparsemat.Graph
+	Trace  *split.Trace
 	Result *pipeline.Result
-	// Edges counts the distinct pairs of different nodes.
-	Edges int64
 	// Title names the graph.
 	Title, Version string
 	Command        []string
@@ -37,82 +39,60 @@ type Run struct {
 	Stages []pipeline.Stage
 }
 
-// Write writes the page. A figure whose eigenpairs cannot be had, as within the run's
-// memory limit, gives way to a note; Write returns those notes.
-func Write(ctx context.Context, w io.Writer, run Run) (notes []string, err error) {
-	p, err := build(ctx, run)
-	if err != nil {
-		return nil, err
-	}
-	return p.Missing, p.write(w)
-}
-
-// builder gathers a page.
-type builder struct {
-	run  Run
-	res  *pipeline.Result
-	opts pipeline.Options
-	// g is the graph as it was analysed. Its rows are those of res.Community.
-	g    *sparsemat.Graph
-	page *page
-}
-
-func build(ctx context.Context, run Run) (*page, error) {
-	start, res := time.Now(), run.Result
-	b := &builder{run: run, res: res, opts: res.Options, page: &page{
-		Title: clip(run.Title, 200), Version: run.Version, Command: clip(shellLine(run.Command), 10_000), Verdict: res.Verdict,
-		Nodes: run.Graph.Nodes(), Edges: run.Edges, Count: res.Communities,
-		Modularity: res.Modularity, Spectral: res.SpectralModularity, Options: describe(res.Options),
-	}}
-	if res.Bipartite {
-		b.page.Barber = &res.BarberModularity
-	}
-	for _, notice := range run.Notices[:min(len(run.Notices), 50)] {
-		b.page.Notices = append(b.page.Notices, clip(notice, 500))
-	}
-	for _, step := range []func(context.Context) error{b.prepare, b.communities, b.links, b.overlaps, b.spectral} {
-		if err := step(ctx); err != nil {
-			return nil, err
+// Write writes the page.
+func Write(ctx context.Context, w io.Writer, run Run) error {
+	start := time.Now()
+	b := &builder{run: run, res: run.Result, opts: run.Result.Options, trace: run.Trace, g: run.Trace.Graph, page: heading(run)}
+	for _, step := range []func(context.Context) error{b.spectrum, b.lowRank, b.communities, b.overlaps, b.directory} {
+		if !b.small() {
+			runtime.GC() // lets each step reuse the memory of the last, and the first that of the run
 		}
-		if err := ctx.Err(); err != nil {
-			return nil, err
+		if err := cmp.Or(step(ctx), ctx.Err()); err != nil {
+			return err
 		}
 	}
 	own := pipeline.Stage{Name: "report", Time: time.Since(start), PeakRSS: sysmem.PeakRSS()}
 	for _, s := range append(slices.Clip(run.Stages), own) {
 		b.page.Stages = append(b.page.Stages, stage{s.Name, number(s.Time.Seconds()), s.PeakRSS})
 	}
-	return b.page, nil
+	return b.page.write(w)
 }
 
-// prepare brings the graph to the form that the pipeline analysed.
-func (b *builder) prepare(context.Context) (err error) {
-	g := new(*b.run.Graph)
-	if len(g.Offsets) == 0 {
-		g.Offsets = []int64{0}
-	}
-	if b.opts.Unweighted {
-		g.Values = nil
-	}
-	if len(g.Values) > 0 {
-		// As in the pipeline, weights whose squares would not fit a float are scaled.
-		if most := slices.Max(g.Values); most > 1e100 || most > 0 && most < 1e-100 {
-			g.Values = slices.Clone(g.Values)
-			for k := range g.Values {
-				g.Values[k] /= most
-			}
-			b.page.Notices = append(b.page.Notices, "weights are given as shares of the largest")
-		}
-	}
-	g, _ = graphops.WithoutLoops(g, b.opts.Threads)
-	if b.opts.Directed {
-		b.g, err = graphops.BipartiteForm(g, b.opts.Threads)
-	} else {
-		b.g = g.Undirected(b.opts.Threads)
-	}
-	b.page.Weighted = len(g.Values) > 0
-	return err
+// builder gathers a page.
+type builder struct {
+	run   Run
+	res   *pipeline.Result
+	opts  pipeline.Options
+	trace *split.Trace
+	// g is the graph as it was analysed. Its rows are those of res.Community.
+	g    *sparsemat.Graph
+	page *page
+	// divided holds the weight of each row's edges inside its community or outside,
+	// whichever is less.
+	divided []float32
 }
+
+// heading returns a page with the verdict and the facts.
+func heading(run Run) *page {
+	res, g := run.Result, run.Trace.Graph
+	p := &page{
+		Title: clip(run.Title, 200), Version: run.Version, Command: clip(shellLine(run.Command), 10_000), Verdict: res.Verdict,
+		Nodes: run.Graph.Nodes(), Edges: len(g.Columns) / 2, Weighted: len(g.Values) > 0, Count: res.Communities,
+		Modularity: res.Modularity, Spectral: res.SpectralModularity, Options: describe(res.Options),
+	}
+	if res.Bipartite {
+		p.Barber = &res.BarberModularity
+	}
+	for _, notice := range run.Notices[:min(len(run.Notices), 50)] {
+		p.Notices = append(p.Notices, clip(notice, 500))
+	}
+	if run.Trace.Unit != 1 {
+		p.Notices = append(p.Notices, "weights are given as shares of the largest")
+	}
+	return p
+}
+
+func (b *builder) small() bool { return b.g.Nodes()+len(b.g.Columns) <= smallGraph }
 
 func (b *builder) sameParty() bool { return b.opts.Mode == pipeline.Multipartite }
 
@@ -160,22 +140,33 @@ func file(name string) string {
 	return strings.ReplaceAll(string(text), "\r\n", "\n")
 }
 
-// write fills in the page. The user's text goes in as JSON, in which no "<" is left,
-// and the page's policy allows no request and no script but its own.
+// write fills in the page. The user's text goes in as JSON, in which no "<" is left, or
+// as base64, and the page's policy allows no request and no script but its own. The
+// directory gets the room that the rest leaves.
 func (p *page) write(w io.Writer) error {
 	data, err := json.Marshal(p)
 	if err != nil {
 		return err
 	}
 	script := "/* D3\n\n" + file("d3/LICENSE") + "*/\n"
-	for _, name := range []string{"d3/d3.min.js", "common.js", "spectrum.js", "matrix.js", "map.js", "stages.js", "page.js"} {
+	for _, name := range []string{"d3/d3.min.js", "common.js", "spectrum.js", "matrix.js", "map.js", "directory.js", "stages.js", "page.js"} {
 		script += file(name) + "\n"
 	}
 	digest := sha256.Sum256([]byte(script))
-	_, err = strings.NewReplacer(
+	fill := strings.NewReplacer(
 		"{{title}}", html.EscapeString(p.Title), "{{verdict}}", html.EscapeString(p.Verdict),
 		"{{digest}}", base64.StdEncoding.EncodeToString(digest[:]),
 		"/*style*/", file("style.css"), "{{data}}", string(data), "{{script}}", script,
-	).WriteString(w, file("page.html"))
-	return err
+	)
+	before, after, _ := strings.Cut(file("page.html"), "{{directory}}")
+	before, after = fill.Replace(before), fill.Replace(after)
+	records := p.Directory.within(base64.StdEncoding.DecodedLen(maxPage - len(before) - len(after)))
+
+	out := bufio.NewWriterSize(w, 1<<16) // it keeps the first error for Flush
+	out.WriteString(before)
+	encoder := base64.NewEncoder(base64.StdEncoding, out)
+	_, _ = encoder.Write(records)
+	encoder.Close()
+	out.WriteString(after)
+	return out.Flush()
 }

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -14,9 +15,12 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ssbig/ssbig/datasets"
+	"github.com/ssbig/ssbig/internal/method/site"
+	"github.com/ssbig/ssbig/internal/method/split"
 	"github.com/ssbig/ssbig/internal/testkit/testgraph"
 	"github.com/ssbig/ssbig/pipeline"
 	"github.com/ssbig/ssbig/sparsemat"
+	"github.com/ssbig/ssbig/sparsemat/graphio"
 )
 
 func must[T any](value T, err error) T {
@@ -27,15 +31,16 @@ func must[T any](value T, err error) T {
 }
 
 func runOn(t *testing.T, g *sparsemat.Graph, opts pipeline.Options) Run {
-	res := must(pipeline.Run(t.Context(), g, opts))
-	return Run{Graph: g, Result: res, Edges: int64(len(g.Columns) / 2), Title: "graph", Command: []string{"ssbig", "run", "a b"}, Notices: res.Notices, Stages: res.Stages}
+	trace := new(split.Trace)
+	res := must(pipeline.RunAt(t.Context(), site.Alone(g, opts.Threads), opts, trace))
+	return Run{Graph: g, Trace: trace, Result: res, Title: "graph", Command: []string{"ssbig", "run", "a b"}, Notices: res.Notices, Stages: res.Stages}
 }
 
 func written(t *testing.T, run Run) string {
 	t.Helper()
 	var text strings.Builder
-	if notes := must(Write(t.Context(), &text, run)); notes != nil {
-		t.Errorf("%+v: %q", run.Result.Options, notes)
+	if err := Write(t.Context(), &text, run); err != nil {
+		t.Fatalf("%+v: %v", run.Result.Options, err)
 	}
 	return text.String()
 }
@@ -61,7 +66,7 @@ func edgeless(n int) *sparsemat.Graph {
 }
 
 func near(got number, want float64) bool {
-	return math.Abs(float64(got)-want) <= 1e-3*math.Abs(want)+1e-6
+	return math.Abs(float64(got)-want) <= 1e-3*math.Abs(want)+1e-4
 }
 
 // dense returns the eigenvalues of an adjacency matrix, falling, and the entries of its
@@ -94,11 +99,11 @@ func TestSmallFiguresMatchADenseDecomposition(t *testing.T) {
 		{"women", pipeline.Options{Rank: 2, Mode: pipeline.Multipartite}, map[int]float64{1: 1, 2: 1, 31: -1, 32: -1}},
 	} {
 		g := must(datasets.Load(c.graph))
-		c.opts.Matrix = pipeline.Adjacency
+		c.opts.Matrix, c.opts.Tol = pipeline.Adjacency, 1e-6
 		p, names := dataOf(t, runOn(t, g, c.opts)), testgraph.Names(g)
 		values, entry := dense(g)
-		if !slices.EqualFunc(p.Spectrum.Top, values, near) {
-			t.Errorf("%s has the spectrum %v", c.graph, p.Spectrum.Top)
+		if !slices.EqualFunc(slices.Concat(p.Spectrum.Top, p.Spectrum.Bottom), values, near) {
+			t.Errorf("%s has the spectrum %+v", c.graph, p.Spectrum)
 		}
 		if !slices.IsSortedFunc(p.Matrix.Nodes, func(a, b node) int { return cmp.Compare(a.Community, b.Community) }) || len(p.Matrix.Nodes) != g.Nodes() {
 			t.Errorf("%s has the rows %v", c.graph, p.Matrix.Nodes)
@@ -133,6 +138,21 @@ func TestKarateTables(t *testing.T) {
 	}
 }
 
+// checkValues holds a page's eigenvalues against the whole spectrum. A rough one must not
+// lie further out than the truth.
+func checkValues(t *testing.T, s *spectrum, values []float64) {
+	t.Helper()
+	for k, got := range slices.Concat(s.Top, s.Bottom) {
+		outwards := 1.0
+		if k >= len(s.Top) {
+			k, outwards = k+s.Rows-len(s.Top)-len(s.Bottom), -1
+		}
+		if !near(got, values[k]) && (!slices.Contains(s.Rough, k+1) || outwards*(float64(got)-values[k]) > 0) {
+			t.Errorf("eigenvalue %d is %g, not %g", k+1, got, values[k])
+		}
+	}
+}
+
 func TestBothEndsOfALargerSpectrum(t *testing.T) {
 	opts := datasets.PlantedOptions{Nodes: 300, Groups: 3, Mixing: 0.1}
 	for _, g := range []*sparsemat.Graph{
@@ -141,12 +161,12 @@ func TestBothEndsOfALargerSpectrum(t *testing.T) {
 	} {
 		values, _ := dense(g)
 		for _, mode := range []pipeline.Mode{pipeline.Unipartite, pipeline.Multipartite} {
-			p := dataOf(t, runOn(t, g, pipeline.Options{Matrix: pipeline.Adjacency, Mode: mode, Rank: 3}))
+			p := dataOf(t, runOn(t, g, pipeline.Options{Matrix: pipeline.Adjacency, Mode: mode, Rank: 3, Tol: 1e-6}))
 			s := p.Spectrum
-			if len(s.Top) < farEnd || len(s.Bottom) < farEnd ||
-				!slices.EqualFunc(s.Top, values[:len(s.Top)], near) || !slices.EqualFunc(s.Bottom, values[300-len(s.Bottom):], near) {
+			if len(s.Top) < 3 || len(s.Bottom) < 3 {
 				t.Errorf("%s: the ends are %v and %v", mode, s.Top, s.Bottom)
 			}
+			checkValues(t, s, values)
 			if p.Matrix.Bins != maxBins || p.Matrix.Nodes != nil || p.Drawing != nil {
 				t.Errorf("%s: %d bins", mode, p.Matrix.Bins)
 			}
@@ -179,6 +199,9 @@ func TestAnyGraphInAnyMode(t *testing.T) {
 		if listed != labelled || p.Verdict != run.Result.Verdict {
 			t.Errorf("round %d, %+v: %d of %d nodes are listed", round, opts, listed, labelled)
 		}
+		if s := p.Spectrum; s != nil && (len(s.Top)+len(s.Bottom) > s.Rows || s.Rows <= maxSpectrum && s.Rough != nil) {
+			t.Errorf("round %d, %+v: the spectrum is %+v", round, opts, s)
+		}
 	}
 }
 
@@ -190,17 +213,90 @@ func TestTheLargestPageIsSmall(t *testing.T) {
 	run.Result.Community, run.Result.Communities = b.Labels, b.Groups
 	long := strings.Repeat("&", 100_000)
 	run.Title, run.Command, run.Notices = long, []string{long}, slices.Repeat([]string{long}, 1000)
-	if size := len(written(t, run)); size > 4e6 || size < 2e6 {
+	if size := len(written(t, run)); size > maxPage || size < maxPage-2*maxFullName {
 		t.Errorf("the page has %d bytes", size)
 	}
 }
 
-func TestAMemoryLimitCostsOnlyTheVectors(t *testing.T) {
-	run := runOn(t, must(datasets.Planted(t.Context(), datasets.PlantedOptions{Groups: 4, Mixing: 0.1})).Graph, pipeline.Options{})
-	run.Result.Options.MaxMemory = 1
-	p := must(build(t.Context(), run))
-	if len(p.Missing) != 1 || !strings.Contains(p.Missing[0], "needs at least") || p.Matrix != nil || len(p.Spectrum.Top) < 4 || len(p.Communities) != 4 {
-		t.Errorf("missing %q, spectrum %+v", p.Missing, p.Spectrum)
+// Two cliques of 8 and a triangle, which only edges that the run drops join to them.
+func TestFiguresDescribeTheGraphThatWasAnalysed(t *testing.T) {
+	for _, dropped := range []string{"0", "1e-200"} {
+		text := "0 8 1\n3 3 9\n16 17 1\n17 18 1\n16 18 1\n0 16 " + dropped + "\n1 9 " + dropped + "\n"
+		for i := range 16 {
+			for j := i / 8 * 8; j < i; j++ {
+				text += fmt.Sprintln(i, j, 1)
+			}
+		}
+		g := must(graphio.Read(t.Context(), strings.NewReader(text), "g.edges", graphio.Options{})).Graph
+		p := dataOf(t, runOn(t, g, pipeline.Options{}))
+		if p.Spectrum.Rows != 16 || p.Spectrum.Scope != "largest component" || p.Matrix.Rows != 16 || len(p.Spectrum.Top)+len(p.Spectrum.Bottom) != 16 {
+			t.Errorf("weight %s: the spectrum is %+v, and the matrix has %d rows", dropped, p.Spectrum, p.Matrix.Rows)
+		}
+		if p.Edges != 60 || len(p.Drawing.Links) != 60 || len(p.Gateways) != 1 || len(p.Links) != 1 {
+			t.Errorf("weight %s: %d edges, %d drawn, gateways %v, links %v", dropped, p.Edges, len(p.Drawing.Links), p.Gateways, p.Links)
+		}
+	}
+}
+
+func TestGatewaysAreThoseOfAFullSort(t *testing.T) {
+	g := must(datasets.Planted(t.Context(), datasets.PlantedOptions{Nodes: 6000, Groups: 8, Mixing: 0.2})).Graph
+	run := runOn(t, g, pipeline.Options{Threads: 3})
+	labels, got := run.Result.Community, dataOf(t, run)
+	var all []crossing
+	for i, own := range labels {
+		columns, _ := g.Row(i)
+		for _, j := range columns {
+			if other := labels[j]; int(j) > i && other != own {
+				all = append(all, crossing{i, int(j), [2]int32{min(own, other), max(own, other)}, run.Trace.Sum.At(i, int(j))})
+			}
+		}
+	}
+	slices.SortStableFunc(all, func(a, b crossing) int { return cmp.Compare(b.value, a.value) })
+	listed := map[[2]int32]int{}
+	all = slices.DeleteFunc(all, func(c crossing) bool {
+		listed[c.pair]++
+		return listed[c.pair] > got.PerPair
+	})
+	if !slices.EqualFunc(got.Gateways, all[:maxRanked], func(l gateway, c crossing) bool {
+		return l.From.Name == g.Names.At(c.from) && l.To.Name == g.Names.At(c.to)
+	}) {
+		t.Errorf("the gateways are %v, not %v", got.Gateways, all[:maxRanked])
+	}
+}
+
+func TestALargeGraphGetsQuickFigures(t *testing.T) {
+	g := must(datasets.Planted(t.Context(), datasets.PlantedOptions{Nodes: 15000, Groups: 4, MeanDegree: 20, Mixing: 0.1, Overlap: 0.05})).Graph
+	run := runOn(t, g, pipeline.Options{Threads: 1})
+	p := dataOf(t, run)
+	if s := p.Spectrum; len(s.Bottom) != 1 || !slices.Contains(s.Rough, s.Rows) || math.Abs(float64(s.Bottom[0]/s.NoiseEdge)+1) > 0.15 {
+		t.Errorf("the spectrum is %+v", s)
+	}
+	memberships := map[string]int{}
+	for _, m := range runOn(t, g, pipeline.Options{Overlap: true}).Result.Memberships {
+		memberships[g.Names.At(int(m.Node))]++
+	}
+	confirmed := slices.DeleteFunc(slices.Clone(p.Overlaps), func(o overlapping) bool { return memberships[o.Node.Name] < 2 })
+	if p.Tested != maxTested || len(confirmed) < maxRanked-2 {
+		t.Errorf("%d nodes were tested, and the full search confirms %d of %d", p.Tested, len(confirmed), len(p.Overlaps))
+	}
+	run.Result.Options.Threads = 3
+	again := dataOf(t, run)
+	if again.Stages = p.Stages; !reflect.DeepEqual(again, p) {
+		t.Error("the page depends on the threads")
+	}
+}
+
+func TestOrdersAreThoseOfAStableSort(t *testing.T) {
+	rng := testgraph.Rand(2)
+	rows, keys, values := make([]int32, 5000), make([]int32, 5000), make([]float32, 5000)
+	for i := range rows {
+		rows[i], keys[i] = int32(i), rng.Int32N(99)
+		values[i] = -float32(keys[i])
+	}
+	got, _ := sortByKey(rows, keys, 99)
+	slices.SortStableFunc(rows, func(i, j int32) int { return cmp.Compare(keys[i], keys[j]) })
+	if !slices.Equal(got, rows) || !slices.Equal(highest(values, 300), rows[:300]) {
+		t.Error("the orders differ")
 	}
 }
 
@@ -208,7 +304,7 @@ func TestCancel(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	var text strings.Builder
-	if _, err := Write(ctx, &text, runOn(t, must(datasets.Load("karate")), pipeline.Options{})); !errors.Is(err, context.Canceled) || text.Len() > 0 {
+	if err := Write(ctx, &text, runOn(t, must(datasets.Load("karate")), pipeline.Options{})); !errors.Is(err, context.Canceled) || text.Len() > 0 {
 		t.Errorf("got %v after %d bytes", err, text.Len())
 	}
 }

@@ -17,6 +17,8 @@ const (
 	priorEdges = 10
 	// leastLift keeps any edge from being impossible.
 	leastLift = 1e-4
+	// leastTrust keeps a volume for a community whose members all overlap.
+	leastTrust = 0.01
 )
 
 // partner is a community that another links to at a rate of its own.
@@ -39,6 +41,8 @@ type model struct {
 	several, more float64
 }
 
+func newModel() *model { return &model{several: 0.1, more: 0.1} }
+
 func (m *model) partnersOf(c int32) []partner { return m.partners[int(c)*m.width:][:m.width] }
 
 func (m *model) lift(from, to int32) float64 {
@@ -52,7 +56,12 @@ func (m *model) lift(from, to int32) float64 {
 
 // trust is the weight that a node's edges get in the rates, which are those of nodes
 // with one community.
-func (b belief) trust() float64 { return max(float64(b.pure), 0.01) }
+func (b belief) trust() float64 {
+	if b.pure > leastTrust {
+		return float64(b.pure)
+	}
+	return leastTrust
+}
 
 // fitLinks estimates the lifts.
 func (m *model) fitLinks(a *linop.Matrix, beliefs []belief, opts Options) {

@@ -25,6 +25,9 @@ const DefaultThreshold = 0.25
 // rounds is the number of times that the model is fitted to the nodes' beliefs.
 const rounds = 4
 
+// sampledRows rows tell the share that overlaps to about one in a hundred.
+const sampledRows = 2000
+
 // Options configures Find.
 type Options struct {
 	// Communities is one more than the largest label in any process.
@@ -60,13 +63,10 @@ type belief struct {
 // number of edges that it explains, times the probability that they are not stray. A
 // node's strengths sum to 1.
 func Find(ctx context.Context, a *linop.Matrix, labels []int32, opts Options) ([]Membership, error) {
-	beliefs, next := make([]belief, a.Rows+a.Ghosts()), make([]belief, a.Rows+a.Ghosts())
-	for i, c := range labels {
-		beliefs[i] = belief{own: c, pure: 1}
-	}
+	beliefs, next := firstBeliefs(a, labels), make([]belief, a.Rows+a.Ghosts())
 	judges := make([]*judge, a.Workers())
 	found := make([][]Membership, par.Count(a.Rows, comm.Chunk))
-	m := &model{several: 0.1, more: 0.1}
+	m := newModel()
 	for round := 1; round <= rounds; round++ {
 		if err := comm.Err(ctx, a.Comm); err != nil {
 			return nil, err
@@ -96,6 +96,38 @@ func Find(ctx context.Context, a *linop.Matrix, labels []int32, opts Options) ([
 		beliefs, next = next, beliefs
 	}
 	return slices.Concat(found...), nil
+}
+
+// Among is a quick Find for a few rows of a matrix in one process, in the order given. It
+// takes every neighbour to have one community, and learns how common larger sets are from
+// an even sample. It reads the whole matrix once, where Find does so eight times.
+func Among(a *linop.Matrix, labels, rows []int32, opts Options) []Membership {
+	beliefs, m := firstBeliefs(a, labels), newModel()
+	m.fitLinks(a, beliefs, opts)
+	j := &judge{model: m, slot: make([]int32, opts.Communities)}
+	evidence := make([]float64, evidenceSize)
+	for i := 0; i < a.Rows; i += par.Count(a.Rows, sampledRows) {
+		if labels[i] >= 0 {
+			j.weigh(a, beliefs, i, evidence)
+		}
+	}
+	m.fitSets(evidence)
+	for _, i := range rows {
+		if labels[i] >= 0 {
+			j.weigh(a, beliefs, int(i), evidence)
+			j.keep(i, opts.Threshold)
+		}
+	}
+	return j.kept
+}
+
+// firstBeliefs gives each row its own community alone.
+func firstBeliefs(a *linop.Matrix, labels []int32) []belief {
+	beliefs := make([]belief, a.Rows+a.Ghosts())
+	for i, c := range labels {
+		beliefs[i] = belief{own: c, pure: 1}
+	}
+	return beliefs
 }
 
 // eachEdge calls fn with the weight of each edge of row i and the belief at its other

@@ -44,4 +44,18 @@ const (
 	// localised is how many times fewer nodes than its share an eigenvector sits on
 	// when it marks a small dense cluster.
 	localised = 10
+
+	// preciseSumUpTo is the most entries of a Sum's factor that get a second byte, which
+	// then costs a megabyte at most.
+	preciseSumUpTo = 1 << 20
+	// leastSquares is the least squared length of a row that float32 can still scale.
+	leastSquares = 1e-36
+	// pictureTol is the residual at which a plotted eigenvalue no longer moves.
+	pictureTol = 1e-2
+	// probeSteps steps of Lanczos reach within about 5% of the edge of a bulk, and a
+	// tenth of the end of a thin tail.
+	probeSteps = 10
+	// exhausted is the β, relative to the values, at which a Krylov space is complete but
+	// for the rounding of float32.
+	exhausted = 1e-5
 )

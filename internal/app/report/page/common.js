@@ -28,13 +28,12 @@ function short(text, most) {
   return letters.length > most ? letters.slice(0, most - 1).join("") + "…" : text;
 }
 
-// termsInWords turns "{1-3}-{b1-b3}" into "terms 1–3 less the lowest 3".
-function termsInWords(terms) {
-  return terms.split("}-{").map((part) => {
-    const [first, last = first] = part.match(/\d+/g);
-    if (part.includes("b")) return last === "1" ? "the lowest term" : `the lowest ${last} terms`;
-    return first === last ? `term ${first}` : `terms ${first}–${last}`;
-  }).join(" less ");
+const lowestTerms = (count) => (count === 1 ? "the lowest term" : `the lowest ${count} terms`);
+
+// keptTerms names the terms at the end of the spectrum that the run used.
+function keptTerms({ first, keptTop, keptBottom }) {
+  if (!keptTop) return lowestTerms(keptBottom);
+  return first === keptTop ? `term ${first}` : `terms ${first}–${keptTop}`;
 }
 
 // add appends an element with attributes. Figures are styled by attributes alone, so

@@ -1,7 +1,7 @@
 // The low-rank matrix: dots for a small graph, and a heat map for a large one.
 
 function drawMatrix(figure, m) {
-  if (!m) return caption(figure, data.missing ? sentence(data.missing[0]) : "No term was kept, so there is no low-rank matrix.");
+  if (!m) return caption(figure, "No term was kept, so there is no low-rank matrix.");
   const size = 528, entry = (i, j) => (i >= j ? m.cells[(i * (i + 1)) / 2 + j] : entry(j, i)) ?? 0;
   const names = m.nodes?.map((node) => short(nodeName(node), 14));
   const font = Math.min(10, 430 / m.rows);
@@ -24,12 +24,13 @@ function drawMatrix(figure, m) {
     add(each(plot, named), "text", { x: middle, y: -13, "text-anchor": "middle", "font-size": 10 }).text((b) => b.community);
     add(each(plot, named), "text", { y: middle, x: -12, dy: "0.35em", "text-anchor": "end", "font-size": 10 }).text((b) => b.community);
   }
-  const kept = data.spectrum.keptTop + data.spectrum.keptBottom * (data.spectrum.keptTop ? 1 : 2);
+  const s = data.spectrum, kept = s.keptTop + s.keptBottom * (s.keptTop ? 1 : 2);
+  const sides = s.keptBottom ? ` less ${lowestTerms(s.keptBottom)}` : " within each side";
   caption(figure,
-    sentence(`${m.terms.startsWith("b") ? "minus " : ""}${termsInWords(m.terms)}${data.options.power === 3 ? ", with the eigenvalues cubed" : ""}, ordered by community and then by importance, which is the diagonal`),
+    sentence(`${s.keptTop ? "" : "minus "}${keptTerms(s)}${m.sided ? sides : ""}${data.options.power === 3 ? ", with the eigenvalues cubed" : ""}, ordered by community and then by importance, which is the diagonal`),
     "Red is affinity and blue antagonism.", how,
     blocks.length > kept + 1 && `So few terms cannot set every community apart; later stages do that.`,
-    data.spectrum.scope !== "graph" && `It covers the ${data.spectrum.scope}: ${counted(m.rows, member)}.`);
+    s.scope !== "graph" && `It covers the ${s.scope}: ${counted(m.rows, member)}.`);
 }
 
 function drawDots(plot, legend, m, entry, x, names, font) {
@@ -79,5 +80,5 @@ function drawHeat(plot, legend, m, entry, side) {
   add(bar, "image", { width: 300, height: 8, preserveAspectRatio: "none", href: bitmap(255, 1, (_, j) => 1 - j / 254) });
   const marks = [0, 0.25, 0.5, 0.75, 1];
   axis(bar, d3.axisBottom(d3.scaleLinear([0, 300])).tickValues(marks).tickFormat((t) => (t === 0.5 ? "0" : rough(+scale.invert(1 - t).toPrecision(2)))), 0, 8).select(".domain").remove();
-  return "Colours follow a logarithmic scale." + (m.rows > m.bins ? ` A cell averages entries sampled from bins of about ${counted(Math.round(m.rows / m.bins), member)}.` : "");
+  return "Colours follow a logarithmic scale." + (m.rows > m.bins ? ` A cell averages the entries between bins of about ${counted(Math.round(m.rows / m.bins), member)}.` : "");
 }

@@ -3,7 +3,7 @@
 function writeFacts() {
   const facts = [
     [data.nodes === 1 ? "node" : "nodes", whole(data.nodes)],
-    [(data.weighted ? "weighted " : "") + (data.edges === 1 ? "edge" : "edges"), whole(data.edges)],
+    [(data.weighted ? "weighted " : "") + (data.options.directed ? "arc" : "edge") + (data.edges === 1 ? "" : "s"), whole(data.edges)],
     [(sameParty ? "same-party " : "") + (data.count === 1 ? "community" : "communities"), whole(data.count)],
     ["modularity", fixed(4)(data.modularity)],
     data.options.refine !== "none" && ["before refinement", fixed(4)(data.spectral)],
@@ -19,7 +19,7 @@ function writeCommunities(figure, rows) {
   if (!rows) return caption(figure, "There are no communities.");
   const unit = data.weighted ? "Weight" : "Edges";
   table(figure, rows, [
-    { title: "Community", value: (c) => c.id, draw: (cell, c) => chip(cell.style("width", "1%"), c.id) },
+    { title: "Community", value: (c) => c.id, draw: (cell, c) => opener(cell.style("width", "1%"), [c.id]) },
     { title: "Size", value: (c) => c.size, format: whole },
     { title: `${unit} inside`, value: (c) => c.inside, format: amount },
     { title: `${unit} leaving`, value: (c) => c.leaving, format: amount },
@@ -36,7 +36,7 @@ function writeCommunities(figure, rows) {
     rows.length < data.count && `The ${whole(rows.length)} largest of ${whole(data.count)}.`,
     "Conductance is the weight that leaves, over the volume of the community or of the rest, whichever is less.",
     sameParty ? "Same-party communities link outwards, so theirs is near 1. Members lead by degree." : "Members lead by their edges inside.",
-    "Click a heading to sort.");
+    "Click a heading to sort, and a community's number to see its members.");
 }
 
 function writeGateways(figure, rows) {
@@ -44,25 +44,26 @@ function writeGateways(figure, rows) {
   const end = (title, key) => ({ title, value: (g) => g[key].name, draw: (cell, g) => writeNode(cell, g[key]) });
   table(figure, rows, [end("Node", "from"), end("Neighbour", "to"), {
     title: "Communities", value: (g) => g.from.community * data.count + g.to.community,
-    draw: (cell, g) => [g.from, g.to].forEach((node) => chip(cell.style("white-space", "nowrap"), node.community).classed("share", true)),
+    draw: (cell, g) => [g.from, g.to].forEach((node) => opener(cell.style("white-space", "nowrap"), [node.community]).classed("share", true)),
   }, { title: "Entry", value: (g) => g.value, format: (x) => (Math.abs(x) >= 1e-3 && Math.abs(x) < 1e3 ? d3.format(".3r")(x) : rough(x)) }]);
-  caption(figure, `The ${counted(rows.length, "edge")} between communities with the largest entries in ${termsInWords(data.gatewayTerms)}.`,
-    data.perPair > 0 && data.perPair < rows.length && `At most ${data.perPair} are listed for any two communities.`);
+  caption(figure, `The ${counted(rows.length, "edge")} between communities with the largest entries in ${keptTerms(data.spectrum)}.`,
+    data.perPair < rows.length && `At most ${data.perPair} are listed for any two communities.`);
 }
 
 function writeOverlaps(figure, rows) {
-  if (!rows) return caption(figure, "No node belongs to several communities.");
+  const tested = data.tested > 0 && `Without --overlap, only the ${counted(data.tested, member)} whose edges are most divided get a quick test.`;
+  if (!rows) return caption(figure, tested, tested ? "None of them belongs to several communities." : "No node belongs to several communities.");
   table(figure, rows, [
     { title: "Node", value: (o) => o.node.name, draw: (cell, o) => writeNode(cell, o.node) },
     { title: "Degree", value: (o) => o.degree, format: whole },
     {
       title: "Communities and strengths", value: (o) => o.shares[0].strength,
-      draw: (cell, o) => o.shares.forEach((s) => chip(cell, s.community).classed("share", true).append("small").text(" " + fixed(2)(s.strength))),
+      draw: (cell, o) => o.shares.forEach((s) => opener(cell, [s.community]).classed("share", true).append("small").text(" " + fixed(2)(s.strength))),
     },
   ]);
-  caption(figure, `${counted(data.overlapping, member)} ${data.overlapping === 1 ? "belongs" : "belong"} to several communities.`,
+  caption(figure, tested, `${tested ? `${whole(data.overlapping)} of them` : counted(data.overlapping, member)} ${data.overlapping === 1 ? "belongs" : "belong"} to several communities.`,
     rows.length < data.overlapping && `These are the ${rows.length} with the most edges, most evenly shared.`,
-    !data.options.overlap && data.options.method === "auto" && "With --overlap the run writes every membership.");
+    !tested && !data.options.overlap && data.options.method === "auto" && "With --overlap the run writes every membership.");
 }
 
 function writeCommand(figure, o) {
@@ -76,6 +77,7 @@ writeFacts();
 drawSpectrum(d3.select("#spectrum"), data.spectrum);
 drawMatrix(d3.select("#matrix"), data.matrix);
 drawMap(d3.select("#map"));
+writeDirectory(d3.select("#search"));
 writeCommunities(d3.select("#communities"), data.communities);
 writeGateways(d3.select("#gateways"), data.gateways);
 writeOverlaps(d3.select("#overlaps"), data.overlaps);

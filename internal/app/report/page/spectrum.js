@@ -1,7 +1,7 @@
 // The eigenvalues, with the gap and the noise edge.
 
 function drawSpectrum(figure, s) {
-  if (!s) return caption(figure, data.missing ? "No eigenvalue could be computed." : "There are no edges to take a spectrum of.");
+  if (!s) return caption(figure, "There are no edges to take a spectrum of.");
   const width = 1096, height = 250, left = 52, right = 20, top = 26, bottom = 38;
   const head = s.top ?? [], tail = s.bottom ?? [];
   const skipped = s.rows - head.length - tail.length;
@@ -10,6 +10,7 @@ function drawSpectrum(figure, s) {
     ...head.map((value, k) => ({ value, index: k + 1, at: k })),
     ...tail.map((value, k) => ({ value, index: s.rows - tail.length + k + 1, at: head.length + pause + k })),
   ];
+  for (const p of points) p.rough = s.rough?.includes(p.index);
   for (const p of points) p.kept = (p.index >= s.first && p.index <= s.keptTop) || p.index > s.rows - s.keptBottom;
 
   const slots = head.length + pause + tail.length, edge = s.noiseEdge;
@@ -43,13 +44,21 @@ function drawSpectrum(figure, s) {
     add(svg, "line", { x1: at, x2: at, y1: y(a.value), y2: height - bottom, stroke: rule });
     add(svg, "path", { d: `M${at - 4},${y(a.value)}h8m-4,0V${y(b.value)}m-4,0h8`, stroke: ink, "stroke-width": 1.4, fill: "none" });
     add(svg, "text", { x: at + 7 * side, y: y(a.value) + (side > 0 ? -9 : 16), "text-anchor": side > 0 ? "start" : "end", "font-weight": "bold" })
-      .text(`gap ${rough(Math.abs(a.value - b.value))}`);
+      .text(`gap ${b.rough ? "≈ " : ""}${rough(Math.abs(a.value - b.value))}`);
   }
   const hue = (p) => (p.value < 0 ? blue : red), radius = Math.max(1.5, Math.min(4.5, step / 2.6));
-  tip(add(each(svg, points), "circle", {
+  tip(add(each(svg, points.filter((p) => !p.rough)), "circle", {
     cx: (p) => x(p.at), cy: (p) => y(p.value), r: radius, "stroke-width": 1.2,
     fill: (p) => (p.kept ? hue(p) : "#fff"), stroke: (p) => (p.kept ? hue(p) : soft),
   }), (p) => `eigenvalue ${whole(p.index)}: ${rough(p.value)}`);
+
+  const diamond = (x, y) => `M${x},${y - 5}l5,5l-5,5l-5,-5Z`, outline = { fill: "#fff", stroke: soft, "stroke-width": 1.2 };
+  tip(add(each(svg, points.filter((p) => p.rough)), "path", { d: (p) => diamond(x(p.at), y(p.value)), ...outline }),
+    (p) => `eigenvalue ${whole(p.index)}: roughly ${d3.format(".2~r")(p.value)}`);
+  if (s.rough) {
+    add(svg, "path", { d: diamond(width - 220, 9), ...outline });
+    add(svg, "text", { x: width - 210, y: 13, fill: soft }).text("rough estimate");
+  }
 
   const keptHue = s.keptTop ? red : blue;
   [["kept", keptHue, keptHue], ["not kept", "#fff", soft]].forEach(([text, fill, stroke], k) => {
@@ -60,6 +69,8 @@ function drawSpectrum(figure, s) {
   caption(figure,
     `Eigenvalues of the ${data.options.matrix} matrix of the ${s.scope}${data.options.directed ? ", in its form of senders and receivers" : ""}${skipped > 0 ? `; ${whole(skipped)} lie between those shown` : ""}.`,
     "Large positive ones mark groups that link inwards, and large negative ones groups that link to each other.",
+    s.rough && "A diamond is a rough Ritz value: the eigenvalue lies at least that far out.",
+    s.residual >= 0.001 && `The run took its own to a residual of ${d3.format(".1~r")(s.residual)}, which is all that it needed.`,
     edge > 0 && "A random graph with the same degrees fills the grey band.",
     edge > 0 && outside < s.significant && "That band is only a guide: the verdict rests on a sharper test, with the Bethe Hessian.",
     s.reason && sentence(`the cut: ${s.reason}`));
