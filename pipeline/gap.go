@@ -20,6 +20,8 @@ type gap struct {
 	spectrum *split.Spectrum
 	noise    split.NoiseGap
 	split.Evidence
+	// rewired is set if only a comparison with rewired copies showed the structure.
+	rewired *split.Rewiring
 	// rank terms carry structure, for this reason.
 	rank   int
 	reason string
@@ -59,8 +61,17 @@ func (g *gap) weigh(ctx context.Context, p *piece) (err error) {
 		g.Evidence = split.Evidence{Finding: split.Structure, Significant: beyond}
 		return nil
 	}
-	g.Evidence, err = p.Test(ctx, p.test(s.Bytes()))
-	return err
+	test := p.test(s.Bytes())
+	test.BothEnds = p.clock != nil // only the main piece's verdict names another mode
+	if g.Evidence, err = p.Test(ctx, test); err != nil || g.Finding != split.Noise {
+		return err
+	}
+	if g.rewired = p.BeatsRewired(p.end(), p.opts.Seed); g.rewired != nil {
+		g.Finding = split.Structure
+	} else if test.BothEnds && p.end() == split.Top && p.Side == nil {
+		g.Opposed = g.Opposed || p.BeatsRewired(split.Bottom, p.opts.Seed) != nil
+	}
+	return nil
 }
 
 // test describes the piece's test of significance, while held bytes are in other use.
@@ -82,6 +93,12 @@ func (g *gap) cutAtNoise(p *piece) {
 	switch {
 	case p.rank != RankGap:
 		g.rank, g.reason = limit, "the number of terms was fixed"
+	case g.rewired != nil:
+		g.rank = g.rewired.Groups - 1 + g.noise.Trivial
+		g.reason = "these terms stand for the groups that set the graph apart from its rewired copies"
+	case p.opts.AlwaysSplit && g.Finding != split.Structure && (g.Finding != split.TreeLike || p.opts.sameParty()):
+		g.rank = max(g.noise.Trivial+1, g.noise.Rank(s.Heights()[:len(s.Values)]))
+		g.reason = "no eigenvalue is known to stand clear of noise, but a split was asked for"
 	case g.Finding == split.TreeLike:
 		// Modularity cuts a path into about √n parts. A star has just one large value.
 		for g.rank < min(len(s.Values), int(math.Sqrt(p.Nodes))) && s.Height(g.rank) > math.Abs(s.Values[0])/2 {

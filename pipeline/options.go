@@ -74,6 +74,9 @@ type Options struct {
 	// Communities asks for exactly this many communities; 0 lets the graph
 	// decide. A notice says why if there are fewer.
 	Communities int
+	// AlwaysSplit partitions a component even if it shows no significant
+	// structure. The verdict still says that it shows none.
+	AlwaysSplit bool
 	// Mode is Unipartite by default.
 	Mode Mode
 	// Directed treats the arcs as a bipartite graph of senders and receivers.

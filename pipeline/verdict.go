@@ -6,6 +6,12 @@ import (
 	"github.com/ssbig/ssbig/internal/method/split"
 )
 
+// What may become of a piece that shows no structure.
+const (
+	uncut    = "It is left whole, since no cut was found that is worth making."
+	unheeded = "The published algorithm does not heed that."
+)
+
 func plural(count int, one, many string) string {
 	if count == 1 {
 		return "1 " + one
@@ -67,6 +73,9 @@ func (r *run) verdict(s *start, res *Result) (structured bool, words string) {
 	if main.finding != split.Structure && main.nodes > 2 && 2*main.nodes <= r.graph.Nodes-c.isolated && r.opts.Mode == Unipartite {
 		structured = true
 		words = fmt.Sprintf("The graph falls apart: %s has at most half of the linked nodes, and shows no significant structure within.", subject)
+		if !c.mainCut && !r.opts.AlwaysSplit {
+			words += " " + r.fateOfNoise(false)
+		}
 	}
 	if c.minor > 0 {
 		words += fmt.Sprintf(" Of %s, %d left whole.", plural(c.minor, "other component", "other components"), c.minorWhole)
@@ -86,10 +95,10 @@ func (r *run) describeMain(main mainFindings, subject string, cut bool) string {
 	if o.Mode == Multipartite {
 		kind = "same-party structure"
 	}
-	fate := "It is left whole, since no cut was found that is worth making."
+	fate := uncut
 	switch {
 	case o.Method == Paper:
-		fate = "The published algorithm does not heed that."
+		fate = unheeded
 	case cut && o.Mode == Multipartite:
 		fate = "Its communities may be due to chance."
 	case cut:
@@ -97,6 +106,9 @@ func (r *run) describeMain(main mainFindings, subject string, cut bool) string {
 	}
 	switch main.finding {
 	case split.Structure:
+		if main.rewired != nil {
+			return fmt.Sprintf("There is %s in %s: it divides more clearly than %s.", kind, subject, describeCopies(main.rewired))
+		}
 		count := plural(main.spectrum.Significant, "eigenvalue stands", "eigenvalues stand")
 		if main.spectrum.Significant >= o.Extremal || o.Rank > 0 || o.Communities > 0 {
 			count = "at least " + count
@@ -107,16 +119,35 @@ func (r *run) describeMain(main mainFindings, subject string, cut bool) string {
 	case split.Unfinished:
 		return fmt.Sprintf("Undecided: the test of significance on %s did not finish. %s", subject, fate)
 	}
-	random := fmt.Sprintf("No significant %s: the spectrum of %s is that of a random graph with the same degrees", kind, subject)
-	switch {
-	case o.Method == Paper:
-		return random + ". " + fate
-	case o.Communities > 0 || o.Rank != RankGap:
-		return random + ". It was split only because the options ask for it."
-	case cut:
-		return random + ", so only its two sides are set apart."
+	if main.opposed {
+		return fmt.Sprintf("No significant %s, but %s is not random: the bottom of its spectrum shows groups that link to each other "+
+			"and not within, which --mode multipartite finds. %s", kind, subject, r.fateOfNoise(cut))
 	}
-	return random + ", so it is left whole."
+	return fmt.Sprintf("No significant %s: the spectrum of %s is that of a random graph with the same degrees. %s", kind, subject, r.fateOfNoise(cut))
+}
+
+// fateOfNoise says what became of a main piece that showed only noise.
+func (r *run) fateOfNoise(cut bool) string {
+	switch o := r.opts; {
+	case o.Method == Paper:
+		return unheeded
+	case o.Communities > 0 || o.Rank != RankGap || o.AlwaysSplit && cut:
+		return "It was split only because the options ask for it."
+	case o.AlwaysSplit:
+		return uncut
+	case cut:
+		return "Only its two sides are set apart; --always-split partitions them anyway."
+	}
+	return "It is left whole; --always-split partitions it anyway."
+}
+
+// describeCopies names the rewired copies that a small piece has beaten.
+func describeCopies(found *split.Rewiring) string {
+	copies := fmt.Sprintf("%d randomly rewired copies", found.Copies)
+	if found.Ties > 0 {
+		return fmt.Sprintf("all but %d of %s, and none does better", found.Ties, copies)
+	}
+	return "each of " + copies
 }
 
 // advise gives the notices that go with a verdict.

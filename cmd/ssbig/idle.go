@@ -43,6 +43,7 @@ func (f *methodFlags) idle(flags *pflag.FlagSet) []string {
 		idleFlags(flags, o.KeepFirst && !paper, "without --method paper", "keep-first"),
 		idleFlags(flags, o.KeepFirst && paper && sameParty, "with --mode multipartite, which drops no term", "keep-first"),
 		idleFlags(flags, o.KeepFirst && paper && !sameParty && o.Matrix == pipeline.Modularity, "with --matrix modularity, which drops no term", "keep-first"),
+		idleFlags(flags, o.AlwaysSplit && (paper || o.Communities > 0), "with --method paper or --communities, which split whatever the verdict", "always-split"),
 		idleFlags(flags, best && (paper || o.Communities == 0), "where --rank best tries both powers", "power"),
 		idleFlags(flags, unrefined && !compares && o.Resolution != 1, "on the spectral split, and refinement is off", "resolution"),
 		idleFlags(flags, sameParty && !unrefined && !compares && o.Resolution != 1 && o.Level != pipeline.Fine && o.Level != pipeline.AllLevels,

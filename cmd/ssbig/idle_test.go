@@ -16,6 +16,8 @@ func TestFlagsWithoutEffectGetANotice(t *testing.T) {
 		"run K --keep-first --method paper":                     "",
 		"run K --keep-first --method paper --matrix modularity": "keep-first",
 		"run K --power 3 --rank best --method paper":            "power",
+		"run K --always-split":                                  "",
+		"run K --always-split --communities 2":                  "always-split",
 		"run K --power 3":                                       "",
 		"run K --resolution 2 --method paper":                   "resolution",
 		"run K --resolution 2":                                  "",

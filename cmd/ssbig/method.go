@@ -29,6 +29,7 @@ func (f *methodFlags) register(cmd *cobra.Command) {
 	flags.Var(checked[int]{&o.Power, parsePower}, "power", "raise the eigenvalues to the power `1|3` (default 1)")
 	flags.BoolVar(&o.KeepFirst, "keep-first", false, "keep the leading term")
 	flags.Var(atLeast(&o.Communities, 1), "communities", "find exactly `C` communities, or say why there are fewer")
+	flags.BoolVar(&o.AlwaysSplit, "always-split", false, "partition the graph even if the verdict is that it has no structure")
 	choiceFlag(cmd, &o.Mode, "mode", "the `MODE`: unipartite groups nodes that link to each other, multipartite those that link to the same others", pipeline.Unipartite, pipeline.Multipartite)
 	flags.BoolVar(&o.Overlap, "overlap", false, "write a row for each membership, with its strength")
 	flags.Var(positive(&o.OverlapThreshold, 1), "overlap-threshold", "drop memberships weaker than this `SHARE` of a node's strongest; implies --overlap")

@@ -102,6 +102,9 @@ func (a *app) run(ctx context.Context, source string, f runFlags) error {
 		a.costs = append(a.costs, cost{s.Name, s.Time, s.PeakRSS})
 	}
 	a.log.notice(res.Notices...)
+	if !res.Structured && a.unusedWeight != "" {
+		res.Verdict += " Weights may show more: " + a.unusedWeight + "."
+	}
 
 	err = a.stage(ctx, "write", func(context.Context) error {
 		if err := a.writeCommunities(out, formatOf(f.to, f.output), g, res); err != nil {

@@ -42,6 +42,7 @@ type runOptions struct {
 	Power            int             `json:"power"`
 	KeepFirst        bool            `json:"keep_first"`
 	Communities      int             `json:"communities"`
+	AlwaysSplit      bool            `json:"always_split"`
 	Mode             pipeline.Mode   `json:"mode"`
 	Directed         bool            `json:"directed"`
 	Overlap          bool            `json:"overlap"`
@@ -65,7 +66,7 @@ func (a *app) summarizeRun(source string, nodes int, edges int64, res *pipeline.
 		Products: spectrum.Products, Thresholded: spectrum.Thresholded,
 		Options: runOptions{
 			Extremal: o.Extremal, Method: o.Method, Matrix: o.Matrix, Rank: (*rankFlag)(&o.Rank).String(),
-			Power: o.Power, KeepFirst: o.KeepFirst, Communities: o.Communities, Mode: o.Mode,
+			Power: o.Power, KeepFirst: o.KeepFirst, Communities: o.Communities, AlwaysSplit: o.AlwaysSplit, Mode: o.Mode,
 			Directed: o.Directed, Overlap: o.Overlap, OverlapThreshold: o.OverlapThreshold,
 			Level: o.Level, Refine: o.Refine, Resolution: o.Resolution,
 			solveOptions: a.solveOptions(o.Unweighted, o.Tol, o.Seed),

@@ -88,6 +88,32 @@ func TestPipelineOnAnyGraph(t *testing.T) {
 	}
 }
 
+func TestSmallGraphsGetTheSameVerdictOnRanks(t *testing.T) {
+	rewired := 0
+	for seed := range uint64(12) {
+		b, err := datasets.Planted(t.Context(), datasets.PlantedOptions{
+			Nodes: 24, Groups: 3, MeanDegree: 4, MaxDegree: 6, Mixing: 0.15, Weighted: seed%2 == 0, Seed: seed,
+		})
+		if err != nil {
+			t.Fatal(err)
+		}
+		got, err := runCut(t, b.Graph, []int{0, 5, 5, 17, 24}, pipeline.Options{})
+		want, wantErr := pipeline.Run(t.Context(), b.Graph, pipeline.Options{})
+		if err != nil || wantErr != nil {
+			t.Fatal(err, wantErr)
+		}
+		if got.Verdict != want.Verdict {
+			t.Errorf("seed %d:\n%s\n%s", seed, got.Verdict, want.Verdict)
+		}
+		if strings.Contains(got.Verdict, "rewired") {
+			rewired++
+		}
+	}
+	if rewired == 0 {
+		t.Error("no verdict rests on rewired copies")
+	}
+}
+
 func TestPipelineRefusesByName(t *testing.T) {
 	g := testgraph.Random(t, testgraph.Rand(0), testgraph.Spec{Nodes: 10, Edges: 20})
 	if _, err := runCut(t, g, []int{0, 5, 10}, pipeline.Options{Communities: 2}); err == nil || !strings.Contains(err.Error(), "--communities") {

@@ -8,11 +8,12 @@ import (
 )
 
 // The test of significance counts the negative eigenvalues of a weighted Bethe
-// Hessian (Saade, Krzakala and Zdeborová, 2014). With L the normalised matrix and
-// x = β·L_ij on each edge, its diagonal is 1 + Σ x², and the rest is −x·√(1 + x²).
+// Hessian (Saade, Krzakala and Zdeborová, 2014). With L the normalised matrix, give each
+// edge the weight t for which t/(1 − t²) = y = β·L_ij. The Hessian is then D − β·L, with
+// the diagonal D = 1 + Σ t·y, so it needs no array of entries beside the graph's own.
 //
 // It counts the real eigenvalues above 1 of the non-backtracking matrix with weights
-// t = x/√(1 + x²). β is chosen so that, in a random graph, all but the first of
+// t. β is chosen so that, in a random graph, all but the first of
 // those stay just below 1. Hubs, heavy edges and dangling trees, which all throw
 // eigenvalues out of L's bulk, then do not count.
 
@@ -77,55 +78,76 @@ func (p *Piece) entries(buffer []float64, scales []float32, i int) []float64 {
 	return buffer
 }
 
-// bethe returns the matrix whose eigenvalues beyond ±1 are the Bethe Hessian's
-// negative ones, or nil if walks die out whatever β is.
-func (p *Piece) bethe(pool *pages.Pool) *linop.Matrix {
-	m := *p.Graph
-	m.Values, m.Scale = pages.Get[float64](pool, len(m.Columns)), make([]float64, m.Rows)
-	row := func(i int) []float64 { return m.Values[m.Offsets[i]:m.Offsets[i+1]:m.Offsets[i+1]] }
-	scales := p.scales()
-	moments := m.Reduce(2, func(_, lo, hi int, sum []float64) {
+// eachRow passes fn every row of the normalised matrix, and returns size sums.
+func (p *Piece) eachRow(scales []float32, size int, fn func(i int, entries, sum []float64)) []float64 {
+	buffers := make([][]float64, p.Graph.Workers())
+	return p.Graph.Reduce(size, func(worker, lo, hi int, sum []float64) {
+		row := buffers[worker]
 		for i := lo; i < hi; i++ {
-			for _, x := range p.entries(row(i), scales, i) {
-				sum[0], sum[1] = sum[0]+x, sum[1]+x*x
+			if scales[i] > 0 {
+				row = p.entries(row, scales, i)
+				fn(i, row, sum)
 			}
 		}
+		buffers[worker] = row
 	})
-	beta := solveBeta(p.safeGrowth(), math.Sqrt(p.Nodes/moments[1]), func(beta float64) float64 {
-		return branching(m.Reduce(branchingLen, func(_, lo, hi int, sum []float64) {
-			for i := lo; i < hi; i++ {
-				var squares, fourths float64
-				for _, x := range row(i) {
-					x *= beta
-					t := x * x / (1 + x*x)
-					squares, fourths = squares+t, fourths+t*t
-				}
-				branching(sum).add(p.side(i), squares, fourths)
-			}
-		})).growth()
+}
+
+// onDiagonal returns what an edge adds to D, which is t·y = t²/(1 − t²).
+func onDiagonal(y float64) float64 { return math.Sqrt(0.25+y*y) - 0.5 }
+
+// bethe returns D^-½·β·L·D^-½, whose eigenvalues beyond 1 at the given end are the Bethe
+// Hessian's negative ones, or nil if walks die out whatever β is.
+func (p *Piece) bethe(end End) *linop.Matrix {
+	scales := p.scales()
+	moments := p.eachRow(scales, 2, func(_ int, entries, sum []float64) {
+		var total, squares float64
+		for _, x := range entries {
+			total, squares = total+x, squares+x*x
+		}
+		sum[0], sum[1] = sum[0]+total, sum[1]+squares
 	})
+	beta := solveBeta(p.safeGrowth(), math.Sqrt(p.Nodes/moments[1]), func(beta float64) float64 { return p.growth(scales, beta) })
 	if beta == 0 {
 		return nil
 	}
-	// In a dense graph only the entries' spread is noise, which lifts the signal in
-	// proportion. An edge that outweighs its neighbours gains nothing by that.
 	lift := 1/p.spread(moments[0], moments[1]) - 1
-	m.Each(func(_, lo, hi int) {
-		for i := lo; i < hi; i++ {
-			diagonal, entries := 1.0, row(i)
-			for k, x := range entries {
-				x *= beta
-				diagonal += x * x
-				entries[k] = x * math.Sqrt(1+x*x) * (1 + lift/((1+x*x)*(1+x*x)))
-			}
-			m.Scale[i] = 1 / math.Sqrt(diagonal)
+	m := *p.Graph
+	m.Scale = make([]float64, m.Rows)
+	p.eachRow(scales, 0, func(i int, entries, _ []float64) {
+		diagonal, total, squares, light := 1.0, 0.0, math.SmallestNonzeroFloat64, 0.0
+		for _, x := range entries {
+			z := onDiagonal(beta * x)
+			diagonal, total = diagonal+z, total+x
+			squares, light = squares+x*x, light+x*x/((1+z)*(1+z))
 		}
+		// In a dense graph only the entries' spread is noise, which lifts the signal in
+		// proportion. An edge that outweighs its neighbours, with t near 1, gains nothing.
+		lifted := beta * (1 + lift*light/squares)
+		if end == Bottom {
+			// The lack of a self-loop lowers every eigenvalue, and is no sign of parties.
+			diagonal += lifted * total * total / moments[0] * p.Nodes / (p.Nodes - 1)
+		}
+		m.Scale[i] = p.normalized.Scale[i] * math.Sqrt(lifted/diagonal)
 	})
 	return &m
 }
 
+// growth returns the mean growth of non-backtracking walks that are weighted by t².
+func (p *Piece) growth(scales []float32, beta float64) float64 {
+	return branching(p.eachRow(scales, branchingLen, func(i int, entries, sum []float64) {
+		var squares, fourths float64
+		for _, x := range entries {
+			z := onDiagonal(beta * x)
+			square := z / (1 + z)
+			squares, fourths = squares+square, fourths+square*square
+		}
+		branching(sum).add(p.side(i), squares, fourths)
+	})).growth()
+}
+
 // solveBeta returns the β at which growth meets the target, or 0 if none does. It
-// takes secant steps in 1/growth against 1/β², a straight line for equal weights.
+// takes secant steps in 1/growth against 1/β², which is nearly a straight line.
 func solveBeta(target, guess float64, growth func(beta float64) float64) float64 {
 	x0, x1 := 4/(guess*guess), 1/(guess*guess)
 	y0, best := 1/growth(guess/2), 0.0

@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/ssbig/ssbig/internal/solver/krylov"
+	"github.com/ssbig/ssbig/internal/solver/linop"
 	"github.com/ssbig/ssbig/internal/system/comm"
-	"github.com/ssbig/ssbig/internal/system/pages"
 )
 
 // Finding is what the spectrum says of a piece.
@@ -36,6 +36,9 @@ type Evidence struct {
 	Significant int
 	Partial     bool
 	Products    int
+	// Opposed says that a piece with only noise at the top of its spectrum has structure
+	// at the bottom. It is set only if the test asks for BothEnds.
+	Opposed bool
 }
 
 // Test describes a test of significance.
@@ -45,6 +48,8 @@ type Test struct {
 	End    End
 	Limit  int
 	Seed   uint64
+	// BothEnds adds a look at the bottom, if the top shows only noise.
+	BothEnds bool
 	// MaxMemory and MaxProducts limit the solve; 0 selects no limit and a default.
 	MaxMemory   int64
 	MaxProducts int
@@ -56,51 +61,72 @@ func (p *Piece) Test(ctx context.Context, t Test) (Evidence, error) {
 	if p.TreeLike() {
 		return Evidence{Finding: TreeLike}, nil
 	}
-	weighted, err := p.countWithin(ctx, t)
+	weighted, err := p.testForm(ctx, t)
 	if err != nil || weighted.Finding == Structure || !comm.Any(p.Graph, p.Graph.Values != nil) {
 		return weighted, err
 	}
 	edges := *p.Graph
 	edges.Values = nil
-	bare, err := NewPiece(&edges, p.Member, p.Side).countWithin(ctx, t)
+	bare, err := NewPiece(&edges, p.Member, p.Side).testForm(ctx, t)
 	bare.Products += weighted.Products
+	bare.Opposed = bare.Opposed || weighted.Opposed
 	if bare.Finding == Noise {
 		bare.Finding = weighted.Finding
 	}
 	return bare, err
 }
 
+// testForm takes the test on one form of the piece. Noise is the common finding, and a
+// screen proves it in a few vectors' memory. Anything else is counted.
+func (p *Piece) testForm(ctx context.Context, t Test) (Evidence, error) {
+	t.MaxProducts = cmp.Or(t.MaxProducts, testProducts)
+	noise := Evidence{Significant: min(t.End.Trivial(t.Matrix), t.Limit)}
+	m := p.bethe(t.End)
+	if m == nil {
+		return noise, nil
+	}
+	t.BothEnds = t.BothEnds && t.End == Top && p.Side == nil
+	seen, err := screen(ctx, m, p.Nodes, t)
+	if err != nil {
+		return Evidence{}, err
+	}
+	e := noise
+	if !seen.quiet[t.End] {
+		if e, err = countWithin(ctx, m, t); err != nil {
+			return Evidence{}, err
+		}
+	}
+	e.Products += seen.products
+	if t.BothEnds && e.Finding == Noise && !seen.quiet[Bottom] {
+		t.End, t.BothEnds = Bottom, false
+		seen, err = screen(ctx, p.bethe(Bottom), p.Nodes, t)
+		e.Opposed, e.Products = seen.beyond[Bottom], e.Products+seen.products
+	}
+	return e, err
+}
+
 // countWithin is count or, where that does not fit the memory, a count up to 2, which
 // is enough for the finding.
-func (p *Piece) countWithin(ctx context.Context, t Test) (Evidence, error) {
-	e, err := p.count(ctx, t)
+func countWithin(ctx context.Context, m *linop.Matrix, t Test) (Evidence, error) {
+	e, err := count(ctx, m, t)
 	if _, short := errors.AsType[*krylov.MemoryError](err); short && t.Limit > 2 {
 		t.Limit = 2
-		e, err = p.count(ctx, t)
+		e, err = count(ctx, m, t)
 		e.Partial = e.Partial || e.Significant == t.Limit
 	}
 	return e, err
 }
 
-// count takes the test on one form of the piece. It needs no eigenvector, and since
+// count counts the eigenvalues of m beyond 1. It needs no eigenvector, and since
 // Ritz values never overshoot, each that passes 1 counts at once.
-func (p *Piece) count(ctx context.Context, t Test) (Evidence, error) {
+func count(ctx context.Context, m *linop.Matrix, t Test) (Evidence, error) {
 	// The Bethe Hessian has the leading eigenvalue that the modularity matrix lacks.
 	trivial := t.End.Trivial(Normalized)
 	shift := trivial - t.End.Trivial(t.Matrix)
-	var pool pages.Pool
-	defer pool.Release()
-	m := p.bethe(&pool)
-	if m == nil {
-		return Evidence{Significant: min(trivial-shift, t.Limit)}, nil
-	}
-	if t.MaxMemory != 0 {
-		t.MaxMemory = max(1, t.MaxMemory-int64(8*len(m.Values)))
-	}
 	pairs, count, settled := max(t.Limit+shift, trivial+1), 0, false
 	res, err := krylov.Sketch(ctx, m, krylov.Options{
 		Want: t.End.want(pairs), Tol: FineTol, Unfiltered: true, Seed: t.Seed,
-		MaxProducts: cmp.Or(t.MaxProducts, testProducts), MaxMemory: t.MaxMemory,
+		MaxProducts: t.MaxProducts, MaxMemory: t.MaxMemory,
 		Monitor: func(status krylov.Status) krylov.Want {
 			count, settled = t.End.countAboveOne(status, pairs)
 			if settled {
@@ -127,7 +153,7 @@ func (p *Piece) count(ctx context.Context, t Test) (Evidence, error) {
 // the first value's, which shows how fine the scale is.
 func (e End) countAboveOne(status krylov.Status, most int) (count int, settled bool) {
 	ritz := e.ritz(status)
-	for count < min(most, len(ritz)) && ritz[count].Value*e.sign() > 1+1e-6 {
+	for count < min(most, len(ritz)) && ritz[count].Value*e.sign() > threshold {
 		count++
 	}
 	if count == most || count == len(ritz) {
@@ -143,24 +169,18 @@ func (e End) countAboveOne(status krylov.Status, most int) (count int, settled b
 // negative eigenvalues as its projection on any vectors.
 func (p *Piece) Proves(s *Spectrum) bool {
 	k, trivial := min(len(s.Values), proofVectors), s.End.Trivial(Normalized)
-	scales, buffers := p.scales(), make([][]float64, p.Graph.Workers())
-	sums := p.Graph.Reduce(branchingLen+k*k, func(worker, lo, hi int, sum []float64) {
-		row := buffers[worker]
-		for i := lo; i < hi; i++ {
-			row = p.entries(row, scales, i)
-			var squares, fourths float64
-			for _, x := range row {
-				squares, fourths = squares+x*x, fourths+x*x*x*x
-			}
-			branching(sum).add(p.side(i), squares, fourths)
-			u := s.row(i)[:k]
-			for a, ua := range u {
-				for b, ub := range u {
-					sum[branchingLen+a*k+b] += squares * float64(ua) * float64(ub)
-				}
+	sums := p.eachRow(p.scales(), branchingLen+k*k, func(i int, entries, sum []float64) {
+		var squares, fourths float64
+		for _, x := range entries {
+			squares, fourths = squares+x*x, fourths+x*x*x*x
+		}
+		branching(sum).add(p.side(i), squares, fourths)
+		u := s.row(i)[:k]
+		for a, ua := range u {
+			for b, ub := range u {
+				sum[branchingLen+a*k+b] += squares * float64(ua) * float64(ub)
 			}
 		}
-		buffers[worker] = row
 	})
 	beta := math.Sqrt(p.safeGrowth() / branching(sums).growth())
 	if !(beta < 1e6) {

@@ -1,7 +1,12 @@
 package split
 
 import (
+	"math"
+	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/ssbig/ssbig/datasets"
 	"github.com/ssbig/ssbig/internal/solver/linop"
@@ -41,5 +46,36 @@ func TestACountShortOfMemorySaysSo(t *testing.T) {
 	}
 	if partial == 0 {
 		t.Error("no limit cut the count short")
+	}
+}
+
+// spectrumOf returns the eigenvalues of an unweighted matrix, rising.
+func spectrumOf(m *linop.Matrix) []float64 {
+	dense := mat.NewSymDense(m.Rows, nil)
+	for i := range m.Rows {
+		for _, j := range m.Columns[m.Offsets[i]:m.Offsets[i+1]] {
+			dense.SetSym(i, int(j), m.Scale[i]*m.Scale[j])
+		}
+	}
+	var es mat.EigenSym
+	es.Factorize(dense, false)
+	return es.Values(nil)
+}
+
+func TestTheScreenAgreesWithADenseSolve(t *testing.T) {
+	for seed := range uint64(12) {
+		p := planted(t, datasets.PlantedOptions{Nodes: 150, Groups: 1 + int(seed%3), MeanDegree: 4 + float64(seed), MaxDegree: 30, Mixing: 0.3, Seed: seed})
+		values := spectrumOf(p.normalized)
+		for end, value := range map[End]float64{Top: values[len(values)-2], Bottom: -values[0]} {
+			for _, target := range []float64{0.9, 0.999, 1.01, 1.2} {
+				m := *p.normalized
+				m.Scale = slices.Clone(m.Scale)
+				floats.Scale(math.Sqrt(target/value), m.Scale)
+				seen, err := screen(t.Context(), &m, p.Nodes, Test{End: end, Seed: seed, MaxProducts: testProducts})
+				if err != nil || seen.beyond[end] != (target > 1) || seen.quiet[end] != (target < 1) {
+					t.Errorf("seed %d, end %d, eigenvalue %g: %+v, %v", seed, end, target, seen, err)
+				}
+			}
+		}
 	}
 }

@@ -33,6 +33,32 @@ const (
 	testProducts = 4000
 	// growthTol is the relative error to which β meets its target, within betaSteps.
 	growthTol, betaSteps = 0.002, 12
+	// threshold is the 1 that a significant eigenvalue must pass, and rounding error.
+	threshold = 1 + 1e-6
+	// The screen rules out eigenvalues that pass the threshold by screenMargin, which
+	// groups do once their signal is a sixth above the least that a spectrum can show.
+	// It stops when such an eigenvector's share of the start would have to be screenOdds
+	// times less than usual; the odds soar with every further bit of margin.
+	screenMargin, screenOdds = 0.003, 100
+	// leadingSteps bounds the power steps towards the leading vector. One is the rule,
+	// and only graphs with few cycles need more.
+	leadingSteps = 30
+
+	// A piece is compared with rewired copies if it has at most smallNodes and smallEdges.
+	// Beyond that the Bethe Hessian has as much power, and costs less.
+	smallNodes, smallEdges = 256, 5000
+	// copies is how many it must beat, which one random graph in 300 does.
+	copies = 299
+	// mostTies of them may equal it. A graph of six nodes has so few forms that even the
+	// most clearly divided one comes up again and again.
+	mostTies = 12
+	// It need beat only fewestCopies if it leads them by clearLead standard deviations.
+	fewestCopies, clearLead = 30, 7
+	// swapsPerEdge attempts leave few edges where they were.
+	swapsPerEdge = 2
+	// climbSweeps bounds the sweeps on one level of the search for modularity. Later
+	// ones gain next to nothing.
+	climbSweeps = 4
 
 	// tailSteps is how many edges from an eigenvector's core its tail is rebuilt.
 	tailSteps = 12
