@@ -2,7 +2,6 @@ package report
 
 import (
 	"context"
-	"slices"
 
 	"github.com/ssbig/ssbig/internal/method/metrics"
 	"github.com/ssbig/ssbig/internal/system/comm"
@@ -20,16 +19,25 @@ func weight(values []float64, k int) float64 {
 	return values[k]
 }
 
-// communities lists the largest communities, and draws the map.
-func (b *builder) communities(context.Context) error {
-	labels, merit := b.res.Community, b.weighEdges()
-	leaders := make([][]int, min(b.res.Communities, maxListed))
+// communities lists the largest communities, draws the map, and seeks the overlaps.
+func (b *builder) communities(ctx context.Context) error {
+	labels, names := b.res.Community, make([]int32, b.res.Communities)
+	for c := range names {
+		names[c] = int32(c)
+	}
+	strength, inside := b.weighEdges()
+	all, merit := metrics.Describe(labels, names, strength, inside), inside
+	if b.sameParty() {
+		merit = strength // such communities need have no edge inside
+	}
+	leaders := make([][]int, min(len(all), maxListed))
+	leads := func(i, j int) bool { return merit[i] > merit[j] }
 	for i, c := range labels {
 		if c >= 0 && int(c) < len(leaders) {
-			leaders[c] = admit(leaders[c], maxLeaders, i, func(i, j int) bool { return merit[i] > merit[j] })
+			leaders[c] = admit(leaders[c], maxLeaders, i, leads)
 		}
 	}
-	for k, c := range metrics.Communities(b.g, labels, b.opts.Threads)[:len(leaders)] {
+	for k, c := range all[:len(leaders)] {
 		row := community{ID: c.Label, Size: c.Size, Inside: number(max(0, c.Volume-c.Cut) / 2), Leaving: number(c.Cut), Conductance: number(c.Conductance)}
 		for _, leader := range leaders[k] {
 			row.Leaders = append(row.Leaders, b.node(leader))
@@ -39,25 +47,29 @@ func (b *builder) communities(context.Context) error {
 	if len(labels) > 0 && len(labels) <= maxDrawn {
 		b.page.Drawing = b.drawing()
 	}
-	return nil
+	return b.overlaps(ctx, all, b.mostDivided(strength, inside))
 }
 
-// weighEdges sums the edges between the largest communities, fills in b.divided, and
-// returns each row's claim to lead its community: its edges inside, or all its edges where
-// communities need have none inside.
-func (b *builder) weighEdges() (merit []float64) {
-	labels, count, unit := b.res.Community, min(b.res.Communities, maxMapped), 1.0
-	if len(b.g.Values) > 0 {
-		unit = slices.Max(b.g.Values) // which keeps sums within float32
+// mostDivided returns the rows that are likeliest to overlap: those with much weight both
+// inside their community and outside, or else with much weight. It overwrites strength.
+func (b *builder) mostDivided(strength, inside []float64) []int32 {
+	if !b.sameParty() {
+		for i, in := range inside {
+			strength[i] = min(in, strength[i]-in)
+		}
 	}
-	merit, b.divided = make([]float64, len(labels)), make([]float32, len(labels))
+	return highest(strength, maxTested)
+}
+
+// weighEdges sums the edges between the largest communities. It returns the weight of each
+// row, and the part of it inside the row's community.
+func (b *builder) weighEdges() (strength, inside []float64) {
+	count := min(b.res.Communities, maxMapped)
+	strength, inside = make([]float64, b.g.Nodes()), make([]float64, b.g.Nodes())
 	between := b.span().Reduce(count*(count-1)/2, func(_, lo, hi int, sum []float64) {
 		for i := lo; i < hi; i++ {
-			inside, outside := b.weighRow(i, int32(count), sum)
-			merit[i], b.divided[i] = inside, float32(min(inside, outside)/unit)
-			if b.sameParty() {
-				merit[i], b.divided[i] = inside+outside, float32((inside+outside)/unit)
-			}
+			in, out := b.weighRow(i, int32(count), sum)
+			strength[i], inside[i] = in+out, in
 		}
 	})
 	b.page.Mapped = count
@@ -68,7 +80,7 @@ func (b *builder) weighEdges() (merit []float64) {
 			}
 		}
 	}
-	return merit
+	return strength, inside
 }
 
 // weighRow returns the weight of a row's edges inside its community and outside. It adds

@@ -55,7 +55,7 @@ func (b *builder) directory(context.Context) error {
 			sizes[k][c+1]++
 		}
 	}
-	d.Limit, d.records, d.ends = maxPage, make([]byte, 0, maxPage), make([]int32, 0, min(b.g.Nodes(), maxPage/3))
+	d.Limit, d.records, d.ends = maxPage, make([]byte, 0, min(8*b.g.Nodes(), maxPage)), make([]int32, 0, min(b.g.Nodes(), maxPage/3))
 	for _, row := range b.byDegree() {
 		d.records = binary.AppendUvarint(b.appendName(d.records, int(row)), uint64(b.degree(row)))
 		for k, level := range levels {

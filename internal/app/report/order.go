@@ -33,10 +33,12 @@ func admit[T any](best []T, most int, item T, before func(a, b T) bool) []T {
 }
 
 // highest returns the indices of the most highest values, highest first.
-func highest(values []float32, most int) (best []int32) {
+func highest[T float32 | float64](values []T, most int) (best []int32) {
 	higher := func(i, j int32) bool { return values[i] > values[j] }
-	for i := range values {
-		best = admit(best, most, int32(i), higher)
+	for i, v := range values {
+		if len(best) < most || v > values[best[most-1]] {
+			best = admit(best, most, int32(i), higher)
+		}
 	}
 	return best
 }

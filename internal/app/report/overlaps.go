@@ -4,13 +4,14 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/ssbig/ssbig/internal/method/metrics"
 	"github.com/ssbig/ssbig/internal/method/overlap"
 	"github.com/ssbig/ssbig/internal/method/site"
 )
 
 // overlaps lists the nodes that have the most edges in further communities.
-func (b *builder) overlaps(ctx context.Context) error {
-	all, err := b.memberships(ctx)
+func (b *builder) overlaps(ctx context.Context, communities []metrics.Community, divided []int32) error {
+	all, err := b.memberships(ctx, communities, divided)
 	if err != nil {
 		return err
 	}
@@ -40,8 +41,8 @@ func (b *builder) overlaps(ctx context.Context) error {
 }
 
 // memberships returns the run's or, if it was not asked for any, the default method's. In
-// a large graph those are sought only among the nodes whose edges are most divided.
-func (b *builder) memberships(ctx context.Context) ([]overlap.Membership, error) {
+// a large graph those are sought only among the divided rows.
+func (b *builder) memberships(ctx context.Context, communities []metrics.Community, divided []int32) ([]overlap.Membership, error) {
 	if b.opts.Overlap {
 		all := make([]overlap.Membership, len(b.res.Memberships))
 		for k, m := range b.res.Memberships {
@@ -54,7 +55,6 @@ func (b *builder) memberships(ctx context.Context) ([]overlap.Membership, error)
 	if b.small() {
 		return overlap.Find(ctx, a, b.res.Community, opts)
 	}
-	tested := highest(b.divided, maxTested)
-	b.page.Tested = len(tested)
-	return overlap.Among(a, b.res.Community, tested, opts), nil
+	b.page.Tested = len(divided)
+	return overlap.Among(a, b.res.Community, divided, communities, opts), nil
 }

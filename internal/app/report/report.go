@@ -20,6 +20,7 @@ import (
 	"time"
 
 	"github.com/ssbig/ssbig/internal/method/split"
+	"github.com/ssbig/ssbig/internal/system/par"
 	"github.com/ssbig/ssbig/internal/system/sysmem"
 	"github.com/ssbig/ssbig/pipeline"
 	"github.com/ssbig/ssbig/sparsemat"
@@ -43,11 +44,14 @@ type Run struct {
 func Write(ctx context.Context, w io.Writer, run Run) error {
 	start := time.Now()
 	b := &builder{run: run, res: run.Result, opts: run.Result.Options, trace: run.Trace, g: run.Trace.Graph, page: heading(run)}
-	for _, step := range []func(context.Context) error{b.spectrum, b.lowRank, b.communities, b.overlaps, b.directory} {
+	// The steps of a round fill in different parts of the page, side by side.
+	for _, round := range [][]func(context.Context) error{{b.spectrum, b.directory}, {b.communities, b.lowRank}} {
 		if !b.small() {
-			runtime.GC() // lets each step reuse the memory of the last, and the first that of the run
+			runtime.GC() // lets a round reuse the memory of the last, and the first that of the run
 		}
-		if err := cmp.Or(step(ctx), ctx.Err()); err != nil {
+		errs := make([]error, len(round))
+		par.For(b.opts.Threads, len(round), func(_, k int) { errs[k] = round[k](ctx) })
+		if err := cmp.Or(cmp.Or(errs...), ctx.Err()); err != nil {
 			return err
 		}
 	}
@@ -67,9 +71,6 @@ type builder struct {
 	// g is the graph as it was analysed. Its rows are those of res.Community.
 	g    *sparsemat.Graph
 	page *page
-	// divided holds the weight of each row's edges inside its community or outside,
-	// whichever is less.
-	divided []float32
 }
 
 // heading returns a page with the verdict and the facts.

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"reflect"
 	"slices"
@@ -30,7 +31,7 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-func runOn(t *testing.T, g *sparsemat.Graph, opts pipeline.Options) Run {
+func runOn(t testing.TB, g *sparsemat.Graph, opts pipeline.Options) Run {
 	trace := new(split.Trace)
 	res := must(pipeline.RunAt(t.Context(), site.Alone(g, opts.Threads), opts, trace))
 	return Run{Graph: g, Trace: trace, Result: res, Title: "graph", Command: []string{"ssbig", "run", "a b"}, Notices: res.Notices, Stages: res.Stages}
@@ -297,6 +298,17 @@ func TestOrdersAreThoseOfAStableSort(t *testing.T) {
 	slices.SortStableFunc(rows, func(i, j int32) int { return cmp.Compare(keys[i], keys[j]) })
 	if !slices.Equal(got, rows) || !slices.Equal(highest(values, 300), rows[:300]) {
 		t.Error("the orders differ")
+	}
+}
+
+func BenchmarkWrite(b *testing.B) {
+	g := must(datasets.Planted(b.Context(), datasets.PlantedOptions{Nodes: 300_000, Groups: 20, Mixing: 0.1})).Graph
+	run := runOn(b, g, pipeline.Options{})
+	b.ReportAllocs()
+	for b.Loop() {
+		if err := Write(b.Context(), io.Discard, run); err != nil {
+			b.Fatal(err)
+		}
 	}
 }
 

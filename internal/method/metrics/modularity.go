@@ -213,9 +213,15 @@ type Community struct {
 func Communities(g *sparsemat.Graph, labels []int32, threads int) []Community {
 	ids, count, names := compact(labels)
 	degree, inside := rowWeights(g, ids, count, threads)
+	return Describe(ids, names, degree, inside)
+}
+
+// Describe is Communities for a caller who has each node's weighted degree, and the part
+// of it inside its community. Community k has the label names[k], and the nodes whose id is k.
+func Describe(ids, names []int32, degree, inside []float64) []Community {
 	all := make([]Community, len(names))
 	for u, id := range ids {
-		if int(id) < len(all) {
+		if id >= 0 && int(id) < len(all) {
 			c := &all[id]
 			c.Label = names[id]
 			c.Size++

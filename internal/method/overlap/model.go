@@ -63,9 +63,16 @@ func (b belief) trust() float64 {
 	return leastTrust
 }
 
+// volumes holds the trusted weight of each community's edge ends, the part of it that
+// stays inside, and the mean weight of an edge.
+type volumes struct {
+	all, inside []float64
+	unit        float64
+}
+
 // fitLinks estimates the lifts.
-func (m *model) fitLinks(a *linop.Matrix, beliefs []belief, opts Options) {
-	volume, inside, unit := volumes(a, beliefs, opts.Communities)
+func (m *model) fitLinks(a *linop.Matrix, beliefs []belief, measured volumes, opts Options) {
+	volume, inside, unit := measured.all, measured.inside, measured.unit
 	total, within := 0.0, 0.0
 	for c, v := range volume {
 		total, within = total+v, within+inside[c]
@@ -111,9 +118,7 @@ func (m *model) fitLinks(a *linop.Matrix, beliefs []belief, opts Options) {
 	}
 }
 
-// volumes returns the trusted weight of each community's edge ends, the part of it
-// that stays inside, and the mean weight of an edge.
-func volumes(a *linop.Matrix, beliefs []belief, communities int) (volume, inside []float64, unit float64) {
+func measure(a *linop.Matrix, beliefs []belief, communities int) volumes {
 	type ends struct{ all, inside float64 }
 	rows := make([]ends, a.Rows)
 	whole := a.Reduce(2, func(_, lo, hi int, sum []float64) {
@@ -131,7 +136,7 @@ func volumes(a *linop.Matrix, beliefs []belief, communities int) (volume, inside
 		}
 	})
 	sums := make([]float64, 2*communities)
-	volume, inside = sums[:communities], sums[communities:]
+	volume, inside := sums[:communities], sums[communities:]
 	for i, e := range rows {
 		if b := beliefs[i]; b.own >= 0 {
 			volume[b.own] += e.all * b.trust()
@@ -139,7 +144,7 @@ func volumes(a *linop.Matrix, beliefs []belief, communities int) (volume, inside
 		}
 	}
 	a.Sum(sums)
-	return volume, inside, whole[0] / max(whole[1], 1)
+	return volumes{volume, inside, whole[0] / max(whole[1], 1)}
 }
 
 // tie is the weight from one community to another, and its distance from chance.

@@ -14,6 +14,7 @@ import (
 	"slices"
 	"unsafe"
 
+	"github.com/ssbig/ssbig/internal/method/metrics"
 	"github.com/ssbig/ssbig/internal/solver/linop"
 	"github.com/ssbig/ssbig/internal/system/comm"
 	"github.com/ssbig/ssbig/internal/system/par"
@@ -75,7 +76,7 @@ func Find(ctx context.Context, a *linop.Matrix, labels []int32, opts Options) ([
 			const size = int(unsafe.Sizeof(belief{}))
 			a.Halo.Fill(unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(beliefs))), len(beliefs)*size), size)
 		}
-		m.fitLinks(a, beliefs, opts)
+		m.fitLinks(a, beliefs, measure(a, beliefs, opts.Communities), opts)
 		m.fitSets(a.Reduce(evidenceSize, func(worker, lo, hi int, sum []float64) {
 			if judges[worker] == nil {
 				judges[worker] = &judge{model: m, slot: make([]int32, opts.Communities)}
@@ -99,11 +100,16 @@ func Find(ctx context.Context, a *linop.Matrix, labels []int32, opts Options) ([
 }
 
 // Among is a quick Find for a few rows of a matrix in one process, in the order given. It
-// takes every neighbour to have one community, and learns how common larger sets are from
-// an even sample. It reads the whole matrix once, where Find does so eight times.
-func Among(a *linop.Matrix, labels, rows []int32, opts Options) []Membership {
+// takes every neighbour to have one community, so that the communities' volumes give the
+// rates, and learns how common larger sets are from an even sample.
+func Among(a *linop.Matrix, labels, rows []int32, communities []metrics.Community, opts Options) []Membership {
+	var v volumes
+	for _, c := range communities {
+		v.all, v.inside = append(v.all, c.Volume), append(v.inside, c.Volume-c.Cut)
+		v.unit += c.Volume / float64(max(1, len(a.Columns)))
+	}
 	beliefs, m := firstBeliefs(a, labels), newModel()
-	m.fitLinks(a, beliefs, opts)
+	m.fitLinks(a, beliefs, v, opts)
 	j := &judge{model: m, slot: make([]int32, opts.Communities)}
 	evidence := make([]float64, evidenceSize)
 	for i := 0; i < a.Rows; i += par.Count(a.Rows, sampledRows) {

@@ -85,54 +85,59 @@ func (t *Trace) randomSigns() []float64 {
 // in float32, over a unit that keeps it in range.
 func recur(m *linop.Matrix, w, v []float64, beta float64, scaled []float32) (alpha float64) {
 	unit := 1.0
-	scale := func(i int) float64 {
-		if m.Scale == nil {
-			return 1
-		}
-		return m.Scale[i]
-	}
 	if m.Scale != nil && m.Values != nil {
 		unit = slices.Max(m.Scale)
 	}
 	null := m.Reduce(1, func(_, lo, hi int, sum []float64) {
+		scales, inverse := m.Scale, 1/unit
 		for i := lo; i < hi; i++ {
-			scaled[i] = float32(scale(i) * (1 / unit) * v[i])
-			if m.Null != nil {
-				sum[0] += m.Null[i] * v[i]
-			}
+			scaled[i] = float32(orOne(scales, i) * inverse * v[i])
+		}
+		if m.Null != nil {
+			sum[0] += floats.Dot(m.Null[lo:hi], v[lo:hi])
 		}
 	})[0]
 	return m.Reduce(1, func(_, lo, hi int, sum []float64) {
-		dot := 0.0
+		var sums [comm.Chunk]float64
+		gather(sums[:hi-lo], m, lo, scaled)
 		for i := lo; i < hi; i++ {
-			w[i] = scale(i)*unit*gather(m, i, scaled) - beta*w[i]
-			if m.Null != nil {
-				w[i] -= m.Null[i] * null
-			}
-			dot += v[i] * w[i]
+			w[i] = orOne(m.Scale, i)*unit*sums[i-lo] - beta*w[i]
 		}
-		sum[0] += dot
+		if m.Null != nil {
+			floats.AddScaled(w[lo:hi], -null, m.Null[lo:hi])
+		}
+		sum[0] += floats.Dot(v[lo:hi], w[lo:hi])
 	})[0]
 }
 
-// gather returns the product of row i of the sparse matrix with x.
-func gather(m *linop.Matrix, i int, x []float32) (sum float64) {
-	columns := m.Columns[m.Offsets[i]:m.Offsets[i+1]]
-	if m.Values != nil {
-		for k, w := range m.Values[m.Offsets[i]:m.Offsets[i+1]] {
-			sum += w * float64(x[columns[k]])
+func orOne(values []float64, i int) float64 {
+	if values == nil {
+		return 1
+	}
+	return values[i]
+}
+
+// gather fills dst with the products of the sparse matrix's rows, from first on, with x.
+func gather(dst []float64, m *linop.Matrix, first int, x []float32) {
+	offsets := m.Offsets[first:][:len(dst)+1]
+	for i := range dst {
+		columns := m.Columns[offsets[i]:offsets[i+1]]
+		if m.Values != nil {
+			for k, w := range m.Values[offsets[i]:offsets[i+1]] {
+				dst[i] += w * float64(x[columns[k]])
+			}
+			continue
 		}
-		return sum
+		var a, b float32
+		for ; len(columns) >= 4; columns = columns[4:] {
+			a += x[columns[0]] + x[columns[1]]
+			b += x[columns[2]] + x[columns[3]]
+		}
+		for _, j := range columns {
+			a += x[j]
+		}
+		dst[i] = float64(a + b)
 	}
-	var a, b float32
-	for ; len(columns) >= 4; columns = columns[4:] {
-		a += x[columns[0]] + x[columns[1]]
-		b += x[columns[2]] + x[columns[3]]
-	}
-	for _, j := range columns {
-		a += x[j]
-	}
-	return float64(a + b)
 }
 
 // orthonormalize turns w into the unit vector along w − α·v, and returns the length β
