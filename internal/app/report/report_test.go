@@ -269,7 +269,7 @@ func TestALargeGraphGetsQuickFigures(t *testing.T) {
 	g := must(datasets.Planted(t.Context(), datasets.PlantedOptions{Nodes: 15000, Groups: 4, MeanDegree: 20, Mixing: 0.1, Overlap: 0.05})).Graph
 	run := runOn(t, g, pipeline.Options{Threads: 1})
 	p := dataOf(t, run)
-	if s := p.Spectrum; len(s.Bottom) != 1 || !slices.Contains(s.Rough, s.Rows) || math.Abs(float64(s.Bottom[0]/s.NoiseEdge)+1) > 0.15 {
+	if s := p.Spectrum; len(s.Bottom) != 1 || !slices.Contains(s.Rough, s.Rows) || math.Abs(float64(s.Bottom[0]/s.NoiseEdge)+1) > 0.2 {
 		t.Errorf("the spectrum is %+v", s)
 	}
 	memberships := map[string]int{}

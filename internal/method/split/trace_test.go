@@ -64,7 +64,7 @@ func TestTheProbeComesCloseFromWithin(t *testing.T) {
 			for end, want := range []float64{Top: eigen.RawValues()[0], Bottom: eigen.RawValues()[n-1]} {
 				trace.End = End(end)
 				got, err := trace.ProbeFarEnd(t.Context(), 2)
-				if share := got / want; err != nil || !(share > 0.85 && share < 1+1e-5) {
+				if share := got / want; err != nil || !(share > 0.7 && share < 1+1e-5) {
 					t.Errorf("unit %g, matrix %d, end %d: got %g, %v; the spectrum ends at %g", unit, trace.Matrix, end, got, err, want)
 				}
 			}

@@ -78,9 +78,9 @@ const (
 	leastSquares = 1e-36
 	// pictureTol is the residual at which a plotted eigenvalue no longer moves.
 	pictureTol = 1e-2
-	// probeSteps steps of Lanczos reach within about a tenth of a spectrum's end, and cost
-	// about as much as the rest of a report.
-	probeSteps = 8
+	// probeSteps steps of Lanczos usually reach from 70% to all of the way to a spectrum's
+	// end, and cost nearly as much as the rest of a report.
+	probeSteps = 6
 	// exhausted is the β, relative to the values, at which a Krylov space is complete but
 	// for the rounding of float32.
 	exhausted = 1e-5
