@@ -59,10 +59,13 @@ function opener(parent, path) {
   return button;
 }
 
-// writePath adds a button for each step of a path, from a depth on.
+// writePath adds a button for each step of a path, from a depth on. A level that does not
+// divide the one above it is left out.
 function writePath(parent, path, from = 0) {
   if (path[0] < 0) return parent.append("small").text("none");
+  const size = (depth) => directory().sizes[depth].get(path[depth]);
   for (let depth = from; depth < path.length; depth++) {
+    if (depth > from && size(depth) === size(depth - 1)) continue;
     if (depth > from) parent.append("small").text(" › ");
     opener(parent, path.slice(0, depth + 1));
   }
@@ -74,7 +77,7 @@ function writeNodes(parent, nodes, from) {
     { title: "Node", value: (n) => n.name, draw: (cell, n) => writeNode(cell, n) },
     { title: "Degree", value: (n) => n.degree, format: whole },
     from <= finer.length && {
-      title: from ? "Part" : finer.length ? "Community and parts" : "Community",
+      title: from ? "Part" : "Community",
       value: (n) => n.path.slice(from).join(" "), draw: (cell, n) => writePath(cell, n.path, from),
     },
   ].filter(Boolean)));

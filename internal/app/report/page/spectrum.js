@@ -22,7 +22,6 @@ function drawSpectrum(figure, s) {
   if (edge > 0) {
     add(svg, "rect", { x: left, width: width - left - right, y: y(edge), height: y(-edge) - y(edge), fill: "#f0f2f4" });
     add(each(svg, [edge, -edge]), "line", { x1: left, x2: width - right, y1: y, y2: y, stroke: soft, "stroke-dasharray": "4 3", "stroke-width": 0.8 });
-    add(svg, "text", { x: width - right - 4, y: y(edge) - 5, "text-anchor": "end", fill: soft }).text(`noise edge ±${rough(edge)}`);
   }
   add(svg, "line", { x1: left, x2: width - right, y1: y(0), y2: y(0), stroke: rule });
   axis(svg, d3.axisLeft(y).ticks(6).tickFormat(rough), left, 0);
@@ -36,6 +35,7 @@ function drawSpectrum(figure, s) {
     add(svg, "rect", { x: middle - 4, width: 8, y: top, height: height - bottom - top + 2, fill: "#fff" });
     add(each(svg, [-4, 4]), "path", { d: (dx) => `M${middle + dx - 2},${height - bottom + 5}l4,-10`, stroke: soft });
   }
+  if (edge > 0) add(svg, "text", { x: width - right - 4, y: y(edge) - 5, "text-anchor": "end", fill: soft }).text(`noise edge ±${rough(edge)}`);
 
   for (const [last, next, side] of [[s.keptTop, s.keptTop + 1, 1], [s.rows - s.keptBottom + 1, s.rows - s.keptBottom, -1]]) {
     const a = points.find((p) => p.index === last), b = points.find((p) => p.index === next);
@@ -56,8 +56,8 @@ function drawSpectrum(figure, s) {
   tip(add(each(svg, points.filter((p) => p.rough)), "path", { d: (p) => diamond(x(p.at), y(p.value)), ...outline }),
     (p) => `eigenvalue ${whole(p.index)}: roughly ${d3.format(".2~r")(p.value)}`);
   if (s.rough) {
-    add(svg, "path", { d: diamond(width - 220, 9), ...outline });
-    add(svg, "text", { x: width - 210, y: 13, fill: soft }).text("rough estimate");
+    add(svg, "path", { d: diamond(width - 242, 9), ...outline });
+    add(svg, "text", { x: width - 232, y: 13, fill: soft }).text("rough estimate");
   }
 
   const keptHue = s.keptTop ? red : blue;
