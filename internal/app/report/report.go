@@ -12,6 +12,7 @@ import (
 	"embed"
 	"encoding/base64"
 	"encoding/json"
+	"fmt"
 	"html"
 	"io"
 	"runtime"
@@ -164,10 +165,10 @@ func (p *page) write(w io.Writer) error {
 	records := p.Directory.within(base64.StdEncoding.DecodedLen(maxPage - len(before) - len(after)))
 
 	out := bufio.NewWriterSize(w, 1<<16) // it keeps the first error for Flush
-	out.WriteString(before)
+	fmt.Fprint(out, before)
 	encoder := base64.NewEncoder(base64.StdEncoding, out)
 	_, _ = encoder.Write(records)
 	encoder.Close()
-	out.WriteString(after)
+	fmt.Fprint(out, after)
 	return out.Flush()
 }

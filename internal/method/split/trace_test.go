@@ -35,7 +35,7 @@ func TestSumMatchesItsTerms(t *testing.T) {
 	}
 	entry := func(i, j int) (sum float64) {
 		for k := 1; k < 4; k++ {
-			sum += math.Pow(s.Values[k], 3) * float64(s.row(i)[k]) * float64(s.row(j)[k])
+			sum += s.Values[k] * s.Values[k] * s.Values[k] * float64(s.row(i)[k]) * float64(s.row(j)[k])
 		}
 		return sum
 	}
