@@ -2,7 +2,6 @@ package sparsemat
 
 import (
 	"context"
-	"fmt"
 	"io"
 
 	"github.com/ssbig/ssbig/internal/storage/csrfile"
@@ -42,12 +41,9 @@ type ReadOptions struct {
 // returns is valid: a damaged file is an error. To read from a stream, or any
 // other format, use package graphio.
 func ReadCSR(ctx context.Context, r io.ReaderAt, size int64, opts ReadOptions) (*Graph, error) {
-	f, err := csrfile.Open(ctx, r, size)
+	f, err := csrfile.OpenWithin(ctx, r, size, opts.MaxMemory)
 	if err != nil {
 		return nil, err
-	}
-	if opts.MaxMemory > 0 && f.Memory() > opts.MaxMemory {
-		return nil, fmt.Errorf("the graph needs %d MiB of memory, and the limit is %d MiB", (f.Memory()+1<<20-1)>>20, opts.MaxMemory>>20)
 	}
 	g, err := f.Read(ctx, opts.Threads)
 	if err != nil {

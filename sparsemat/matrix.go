@@ -91,7 +91,7 @@ func FromMatrix(m mat.Matrix) (*Graph, error) {
 	if err != nil {
 		return nil, err
 	}
-	g.dropZeros()
+	(*rawcsr.Matrix)(&g.CSR).DropZeros()
 	g.dropUnitWeights()
 	g.Left, g.Directed = left, false
 	g.Directed = rows == columns && g.Validate() != nil
@@ -126,24 +126,6 @@ func eachEntry(m mat.Matrix, visit func(i, j int, w float64)) {
 			}
 		}
 	}
-}
-
-// dropZeros removes, in place, the entries whose repeats cancelled.
-func (m *CSR) dropZeros() {
-	if !slices.Contains(m.Values, 0) {
-		return
-	}
-	var k, kept int64
-	for i := range m.Rows() {
-		for ; k < m.Offsets[i+1]; k++ {
-			if m.Values[k] != 0 {
-				m.Columns[kept], m.Values[kept] = m.Columns[k], m.Values[k]
-				kept++
-			}
-		}
-		m.Offsets[i+1] = kept
-	}
-	m.Columns, m.Values = m.Columns[:kept], m.Values[:kept]
 }
 
 func (m *CSR) dropUnitWeights() {

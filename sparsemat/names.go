@@ -15,7 +15,11 @@ func NumberedFrom(first int64) Names { return Names{first: first} }
 
 // NamesOf names node i names[i].
 func NamesOf(names []string) Names {
-	n := Names{ends: make([]int64, len(names))}
+	size := 0
+	for _, name := range names {
+		size += len(name)
+	}
+	n := Names{text: make([]byte, 0, size), ends: make([]int64, len(names))}
 	for i, name := range names {
 		n.text = append(n.text, name...)
 		n.ends[i] = int64(len(n.text))

@@ -22,8 +22,9 @@ func (a *app) convertCommand() *cobra.Command {
 		Use:   "convert IN OUT",
 		Short: "Write a graph in another format",
 		Long: `Convert reads a graph in any format and writes it in the one that OUT's name
-stands for: .csr.zst, .csr, .mtx, .csv, .tsv, .graphml, or else an edge list.
-Add .gz, .zst or .xz to compress text. OUT may be - for standard output.
+stands for: .csr.zst, .csr, .mtx, .csv, .tsv, .parquet, .graphml, or else an
+edge list. Add .gz, .zst or .xz to compress text. OUT may be - for standard
+output.
 
 A .csr.zst holds everything and loads fastest. A notice says what another format
 has to leave out. Direction is kept where the file or --directed states it.`,
@@ -35,7 +36,7 @@ has to leave out. Direction is kept where the file or --directed states it.`,
 		RunE:              func(cmd *cobra.Command, args []string) error { return a.convert(cmd.Context(), args[0], args[1], f) },
 	}
 	choiceFlag(cmd, &f.to, "to", "write `FORMAT`, whatever the name: %s",
-		graphio.CSR, graphio.MatrixMarket, graphio.EdgeList, graphio.CSV, graphio.TSV, graphio.GraphML)
+		graphio.CSR, graphio.MatrixMarket, graphio.EdgeList, graphio.CSV, graphio.TSV, graphio.Parquet, graphio.GraphML)
 	summaryFlag(cmd, &f.summary)
 	a.memoryFlag(cmd)
 	readFlags(cmd, &f.read)
@@ -74,7 +75,7 @@ func (a *app) createGraph(ctx context.Context, path string, format graphio.Forma
 		format = cmp.Or(graphio.FormatOf(path), graphio.EdgeList)
 	}
 	if !format.Writable() {
-		return nil, usagef("cannot write %s: %s is only read; use .csr.zst, .csr, .mtx, .edges, .csv, .tsv or .graphml", path, format)
+		return nil, usagef("cannot write %s: %s is only read; use .csr.zst, .csr, .mtx, .edges, .csv, .tsv, .parquet or .graphml", path, format)
 	}
 	opts := graphio.WriteOptions{Threads: a.threads, Notice: func(text string) { a.log.notice(text) }}
 	ext, compression := splitName(path)

@@ -27,10 +27,11 @@ func readFlags(cmd *cobra.Command, o *graphio.Options) {
 	flags.BoolVar(&o.Bipartite, "bipartite", false, "the two columns of an edge list name different things")
 	flags.BoolVar(&o.Unweighted, "unweighted", false, "ignore the weights")
 	choiceFlag(cmd, &o.Format, "format", "read the graph as `FORMAT`: %s",
-		graphio.EdgeList, graphio.CSV, graphio.TSV, graphio.MatrixMarket, graphio.METIS,
-		graphio.Pajek, graphio.GML, graphio.GraphML, graphio.NPZ, graphio.CSR)
-	flags.StringSliceVar(&o.Columns, "columns", nil, "the source, target and weight columns: a `LIST` of names, or of numbers from 1")
-	flags.StringVar(&o.Delimiter, "delimiter", "", "fields are split at `MARK`: tab, space, comma, semicolon, pipe or a character")
+		graphio.EdgeList, graphio.CSV, graphio.TSV, graphio.Parquet, graphio.JSONLines, graphio.Parts, graphio.DenseMatrix,
+		graphio.MatrixMarket, graphio.NPZ, graphio.AdjList, graphio.SIF, graphio.METIS, graphio.Pajek, graphio.GML,
+		graphio.GraphML, graphio.GEXF, graphio.NodeLink, graphio.CSR)
+	flags.StringSliceVar(&o.Columns, "columns", nil, "the source, target and weight columns or attributes: a `LIST` of names, or of numbers from 1")
+	flags.StringVar(&o.Delimiter, "delimiter", "", "fields are split at `MARK`: tab, space, comma, semicolon, pipe or punctuation such as ::")
 	flags.StringVar(&o.Header, "header", "", "whether the first row names the columns: `yes|no`")
 	flags.StringVar(&o.Decimal, "decimal", "", "the weights' decimal mark: `point|comma`")
 	flags.StringVar(&o.Comment, "comment", "", "the `CHARACTERS` that start a comment line, or none")

@@ -121,6 +121,11 @@ func parseID(name []byte) (uint32, bool) {
 	return id, size > 0 && size == len(name)
 }
 
+func isID(name []byte) bool {
+	_, ok := parseID(name)
+	return ok
+}
+
 // read appends rows to e for as long as they are plain, and advances s past them.
 func (p *plainRows) read(s *textio.Scanner, e *sparsemat.Edges) {
 	text, from, to, weights := s.Text, e.From, e.To, e.Weights

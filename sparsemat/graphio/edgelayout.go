@@ -1,89 +1,39 @@
 package graphio
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/ssbig/ssbig/internal/storage/textio"
 )
 
-// Column names, as textio.Key reduces them, the likelier first.
-var (
-	endNames = [][2]string{
-		{"source", "target"}, {"src", "dst"}, {"src", "dest"}, {"src", "tgt"}, {"src", "trg"}, {"src", "target"},
-		{"source", "destination"}, {"source", "dest"}, {"origin", "destination"}, {"origin", "dest"}, {"from", "to"},
-		{"sender", "receiver"}, {"sender", "recipient"}, {"start", "end"}, {"citing", "cited"},
-	}
-	endSuffixes = []string{"", "id", "node", "nodeid", "nid", "name", "vertex"}
-	endStems    = []string{"node", "vertex", "id", "nodeid", "v", "n", "user", "name", "protein", "gene"}
-	weightNames = []string{"weight", "weights", "edgeweight", "wt", "w", "value", "strength", "count"}
-)
-
-// findEnds returns the columns that a header calls source and target, or -1.
-func findEnds(keys []string) (source, target int) {
-	find := func(a, b string) bool {
-		source, target = slices.Index(keys, a), slices.Index(keys, b)
-		return source >= 0 && target >= 0
-	}
-	for _, suffix := range endSuffixes {
-		for _, pair := range endNames {
-			if find(pair[0]+suffix, pair[1]+suffix) {
-				return source, target
-			}
-		}
-	}
-	if find("head", "tail") { // graph theory and knowledge graphs disagree on which is the source
-		return min(source, target), max(source, target)
-	}
-	for _, stem := range endStems {
-		if find(stem+"1", stem+"2") || len(stem) > 2 && find(stem+"a", stem+"b") {
-			return source, target
-		}
-	}
-	return -1, -1
-}
-
-// edgeLayout says what the columns of an edge table hold. An absent one is -1.
+// edgeLayout says how to read the rows of a table of edges.
 type edgeLayout struct {
 	*textio.Table
-	source, target, weight int
-	kind                   int  // Gephi's column of "Directed" and "Undirected"
-	attributes             bool // the weight column holds networkx's dictionaries
-	ragged                 bool // rows may differ in width
-	numbers                textio.Numbers
-	konect                 konectHeader
+	columns
+	// attribute is the key of the weights, if their column holds networkx's dictionaries.
+	attribute string
+	ragged    bool // rows may differ in width
+	// suspect is the first row, if it could be a header that was not recognised.
+	suspect []string
+	numbers textio.Numbers
+	konect  konectHeader
 }
 
-// konectHeader is what the first two comments of a KONECT file state.
-type konectHeader struct {
-	present, directed, bipartite, unweighted bool
-	edges, rows, columns                     int64
+// placeholderHeader matches the keys that Spark, DuckDB and Polars make up.
+var placeholderHeader = regexp.MustCompile(`^(c0 c1|column0+ column0*1|column1 column2|col1 col2)\b`)
+
+func (in *input) isHeader(keys []string) bool {
+	source, _ := findEnds(keys)
+	_, stacked := findStacked(keys)
+	return source >= 0 || stacked && !slices.Equal(keys[2:], []string{"0"}) || slices.Equal(keys, []string{"", "", "0"}) || textio.NamesColumns(keys, in.opts.Columns) || placeholderHeader.MatchString(strings.Join(keys, " "))
 }
 
-func parseKonect(comments []string) (k konectHeader) {
-	if len(comments) == 0 || comments[0][0] != '%' {
-		return k
-	}
-	words := strings.Fields(strings.ToLower(comments[0][1:]))
-	if len(words) == 0 || len(words) > 2 || !slices.Contains([]string{"sym", "asym", "bip", "undirected", "directed", "bipartite"}, words[0]) ||
-		len(words) == 2 && slices.Contains([]string{"graph", "network", "edges"}, words[1]) {
-		return k
-	}
-	k.present = true
-	k.directed = words[0] == "asym" || words[0] == "directed"
-	k.bipartite = strings.HasPrefix(words[0], "bip")
-	k.unweighted = len(words) == 2 && words[1] == "unweighted"
-	if len(comments) > 1 {
-		if sizes := parseSizes(comments[1][1:]); len(sizes) == 3 {
-			k.edges, k.rows, k.columns = sizes[0], sizes[1], sizes[2]
-		}
-	}
-	return k
-}
-
-func (in *input) openEdgeTable() (*edgeLayout, error) {
-	opts := in.opts.text()
+func (in *input) openTable(opts textio.Options, isHeader func(keys []string) bool) (*textio.Table, error) {
 	if in.opts.Format != "" && in.format == TSV && opts.Delimiter == "" {
 		opts.Delimiter = "tab"
 	}
@@ -91,120 +41,111 @@ func (in *input) openEdgeTable() (*edgeLayout, error) {
 	if in.format == CSV {
 		name = ".csv"
 	}
-	t, err := textio.OpenTable(in.text, name, opts, func(keys []string) bool {
-		source, _ := findEnds(keys)
-		return source >= 0 || textio.NamesColumns(keys, in.opts.Columns)
-	})
-	if err != nil {
-		return nil, err
+	return textio.OpenTable(in.text, name, opts, isHeader)
+}
+
+// layOut chooses the columns of a table that has been opened.
+func (in *input) layOut(t *textio.Table) (l *edgeLayout, err error) {
+	if in.opts.Header == "" && len(t.Header.Fields) == 0 && (hidesHeader(t) || isWordy(t) && standsApart(t.Sample) && in.parts.sharesFirstLine()) {
+		opts := in.opts.text()
+		in.text, opts.Header = t.Text(), "yes"
+		if t, err = in.openTable(opts, in.isHeader); err != nil {
+			return nil, err
+		}
+		in.notef("line %d was taken for a header; --header no reads it as a row", t.Header.Line)
 	}
 	in.notices = append(in.notices, t.Notices...)
-	l := &edgeLayout{Table: t, source: 0, target: 1, weight: -1, kind: -1, konect: parseKonect(t.Comments)}
+	l = &edgeLayout{Table: t, columns: newColumns(), konect: parseKonect(t.Comments)}
 	if len(t.Sample) == 0 {
 		return l, nil
 	}
 	if err := in.chooseColumns(l); err != nil {
 		return nil, err
 	}
-	if in.opts.Unweighted {
+	if in.opts.Unweighted && !l.stacked {
 		l.weight = -1
 	}
 	if l.weight >= 0 {
-		l.attributes = strings.HasPrefix(t.Sample[0].Field(l.weight), "{")
 		l.numbers = t.Numbers(l.weight)
+		if isDictionary(t.Sample[0].Field(l.weight)) {
+			l.attribute = cmp.Or(l.attribute, "weight")
+		}
 	}
 	return l, nil
 }
 
-// columnNames returns the header or, as SNAP writes it, a last comment that
-// names a source and a target.
-func (l *edgeLayout) columnNames() []string {
-	if len(l.Header.Fields) > 0 || len(l.Comments) == 0 {
-		return l.Header.Fields
+// hidesHeader reports whether a first row that looks like an edge is a header. Its
+// words name no node, and either it comes again, or it heads a stacked matrix, or
+// it is the 0, 1, 2 that pandas writes above columns of words.
+func hidesHeader(t *textio.Table) bool {
+	if len(t.Sample) < 4 || !standsApart(t.Sample) {
+		return false
+	}
+	first, second, third := t.Sample[0], t.Sample[1], t.Sample[2]
+	if textio.IsNumber(first.Fields[0]) || textio.IsNumber(first.Fields[1]) {
+		words := !slices.ContainsFunc(t.Sample[1:], func(r textio.Row) bool { return textio.IsNumber(r.Fields[0]) || textio.IsNumber(r.Field(1)) })
+		return words && countsFrom(first.Fields, 0)
+	}
+	_, stacked := findStacked(textio.Keys(first.Fields))
+	again := slices.ContainsFunc(t.Sample[2:], func(r textio.Row) bool { return slices.Equal(r.Fields, first.Fields) })
+	return stacked && second.Field(0) == third.Field(0) || again && !slices.Equal(second.Fields, first.Fields)
+}
+
+// isWordy reports whether the first row has no number in it.
+func isWordy(t *textio.Table) bool {
+	return len(t.Sample) > 0 && !slices.ContainsFunc(t.Sample[0].Fields, textio.IsNumber)
+}
+
+// standsApart reports whether the first row starts with two names that no other
+// row has, unless it is a copy.
+func standsApart(rows []textio.Row) bool {
+	first := rows[0].Fields
+	return len(first) >= 2 && !slices.ContainsFunc(rows[1:], func(r textio.Row) bool {
+		ends := r.Fields[:min(2, len(r.Fields))]
+		return (slices.Contains(ends, first[0]) || slices.Contains(ends, first[1])) && !slices.Equal(r.Fields, first)
+	})
+}
+
+// commentedNames returns the last comment above the rows if it has a field for each
+// column, as the headers of SNAP and BioGRID do.
+func (l *edgeLayout) commentedNames() (names []string) {
+	if len(l.Comments) == 0 {
+		return nil
 	}
 	s := l.Scanner(textio.Chunk{Text: []byte(l.Comments[len(l.Comments)-1][1:])})
 	if !s.Scan() || len(s.Fields) != l.Width {
 		return nil
 	}
-	var names []string
 	for _, f := range s.Fields {
 		names = append(names, string(f))
-	}
-	if source, _ := findEnds(textio.Keys(names)); source < 0 {
-		return nil
 	}
 	return names
 }
 
-func (in *input) chooseColumns(l *edgeLayout) error {
-	names := l.columnNames()
-	keys := textio.Keys(names)
-	if i := slices.Index(keys, "type"); i >= 0 && !slices.ContainsFunc(l.Sample, func(r textio.Row) bool { return edgeKindOf(r.Field(i)) == unknownKind }) {
-		l.kind = i
+func (in *input) chooseColumns(l *edgeLayout) (err error) {
+	s := sample{names: l.Header.Fields, rows: l.Sample, width: l.Width}
+	commented := l.commentedNames()
+	if source, _ := findEnds(textio.Keys(commented)); s.names == nil && (source >= 0 || textio.NamesColumns(textio.Keys(commented), in.opts.Columns)) {
+		s.names = commented
 	}
-	switch {
-	case len(in.opts.Columns) > 0:
-		columns, err := l.Columns(in.opts.Columns, names)
-		if err != nil {
-			return err
+	switch choices := in.opts.Columns; {
+	case len(choices) > 0:
+		if len(choices) == 3 && s.width == 3 && isDictionary(l.Sample[0].Field(2)) && !textio.IsDigits(choices[2]) && !slices.Contains(s.names, choices[2]) {
+			l.attribute, choices = choices[2], []string{choices[0], choices[1], "3"}
 		}
-		columns = append(columns, -1)
-		l.source, l.target, l.weight, l.ragged = columns[0], columns[1], columns[2], len(names) == 0
-		return nil
-	case len(names) > 0:
-		return in.chooseByName(l, names)
+		l.ragged = s.names == nil
+		l.columns, err = s.chooseStated(choices)
+	case s.names != nil && s.width >= 2:
+		l.columns, err = in.chooseByName(s)
+	default:
+		err = in.chooseByPosition(l, s)
 	}
-	return in.chooseByPosition(l)
+	return err
 }
 
-func (in *input) chooseByName(l *edgeLayout, names []string) error {
-	keys := textio.Keys(names)
-	l.weight = textio.FindKey(keys, weightNames)
-	if l.source, l.target = findEnds(keys); l.source < 0 {
-		if isAdjacencyTable(l.Table) {
-			return textio.Errorf(l.Header.Line, "this is an adjacency matrix, not a list of edges; save it as Matrix Market, or pass --columns")
-		}
-		others := slices.DeleteFunc(indices(len(names)), func(i int) bool { return i == 0 && l.HasIndex() || i == l.weight && len(names) > 2 })
-		if len(others) < 2 {
-			others = indices(2)
-		}
-		l.source, l.target = others[0], others[1]
-		if l.weight == l.source || l.weight == l.target {
-			l.weight = -1
-		}
-		if len(others) > 2 {
-			in.notef("took columns %s and %s for the source and the target; --columns picks others", textio.Show(names[l.source]), textio.Show(names[l.target]))
-		}
-	}
-	for i, name := range names {
-		if l.weight < 0 && !in.opts.Unweighted && i != l.source && i != l.target && (i > 0 || !l.HasIndex()) && keys[i] != "id" && textio.IsNumber(l.Sample[0].Field(i)) {
-			in.noteUnused("column "+textio.Show(name), fmt.Sprintf("%d,%d,%d", l.source+1, l.target+1, i+1))
-			break
-		}
-	}
-	return nil
-}
+func isDictionary(field string) bool { return strings.HasPrefix(field, "{") }
 
-func indices(n int) []int {
-	list := make([]int, n)
-	for i := range list {
-		list[i] = i
-	}
-	return list
-}
-
-// isAdjacencyTable reports whether the rows bear the names of the columns.
-func isAdjacencyTable(t *textio.Table) bool {
-	names := t.Header.Fields
-	if len(t.Sample[0].Fields) == len(names) {
-		names = names[1:]
-	}
-	rows := t.Sample[:min(len(t.Sample), len(names)+1)]
-	return len(names) > 2 && len(rows) <= len(names) && len(rows) > 2 &&
-		slices.EqualFunc(rows, names[:len(rows)], func(r textio.Row, name string) bool { return r.Fields[0] == name })
-}
-
-func (in *input) chooseByPosition(l *edgeLayout) error {
+func (in *input) chooseByPosition(l *edgeLayout, s sample) error {
 	first := l.Sample[0]
 	l.ragged = l.konect.present || in.opts.Unweighted && l.Width > 1 && textio.IsDigits(first.Fields[0]) && textio.IsDigits(first.Fields[1])
 	if l.Width > 2 && !l.konect.unweighted {
@@ -213,43 +154,99 @@ func (in *input) chooseByPosition(l *edgeLayout) error {
 	if l.konect.present {
 		return nil
 	}
-	switch {
-	case l.Width > 4 || l.Width == 4 && len(l.Sample) == 4 && !slices.ContainsFunc(l.Sample, hasNonBinary):
-		return textio.Errorf(first.Line, "the row has %d fields separated by %s and no header names them; pass --columns 1,2 or --columns 1,2,3 for a list of edges, or --format for another format",
-			l.Width, l.DelimiterName())
-	case l.Width > 2 && in.opts.Unweighted && l.Delimiter == textio.Blanks && !textio.IsNumber(first.Fields[2]) && !l.ragged && !strings.HasPrefix(first.Fields[2], "{"):
-		return textio.Errorf(first.Line, "the row has %d fields separated by blanks; quote names that hold spaces, or pass --columns 1,2", l.Width)
-	case l.Width == 4:
-		in.notef("column 4 was not used; --columns picks the source, the target and the weight")
+	if err := checkRowWidths(l); err != nil {
+		return err
 	}
-	if l.Width > 2 && len(l.Sample) >= 5 && textio.CountsUp(l.Sample) {
+	l.guessed = true
+	noticed := len(in.notices)
+	if err := in.checkEnds(s, l.columns); err != nil {
+		return err
+	}
+	if l.Width > 4 {
+		return errManyColumns(l, s)
+	}
+	if l.Width > 2 && len(l.Sample) >= 5 && textio.CountsUp(l.Sample) && len(in.notices) == noticed {
 		in.notef("column 1 counts the rows and was taken for the source; if it is an index, pass --columns 2,3")
 	}
-	if l.Width == 3 && !in.opts.Unweighted && !slices.ContainsFunc(l.Sample, func(r textio.Row) bool { return !isTimestamp(r.Field(2)) }) {
-		in.notef("column 3 was taken for the weight, but looks like a time; --unweighted leaves it out")
+	if l.Width > 2 {
+		return in.chooseWeight(l, s)
 	}
-	if l.Delimiter != textio.Blanks && in.opts.Header == "" && len(l.Sample) >= 5 && l.Width == 2 && standsApart(l.Sample) {
-		in.notef("line %d was taken for an edge; if it is a header, pass --header yes", first.Line)
+	if in.opts.Header == "" && len(l.Sample) >= 5 && standsApart(l.Sample) && !textio.IsNumber(first.Fields[0]) && !textio.IsNumber(first.Fields[1]) {
+		l.suspect = first.Fields
+		if l.Delimiter != textio.Blanks {
+			in.notef("line %d was taken for an edge; if it is a header, pass --header yes", first.Line)
+		}
 	}
 	return nil
 }
 
-func hasNonBinary(r textio.Row) bool {
-	return slices.ContainsFunc(r.Fields, func(f string) bool { return f != "0" && f != "1" })
+// checkRowWidths refuses rows that are lists, and those that no delimiter splits
+// because it is a doubled mark.
+func checkRowWidths(l *edgeLayout) error {
+	first := l.Sample[0]
+	if mark := doubledMark.FindString(first.Fields[0]); mark != "" && !slices.ContainsFunc(l.Sample, func(r textio.Row) bool { return !strings.Contains(r.Fields[0], mark) || len(r.Fields) > 1 }) {
+		return textio.Errorf(first.Line, "the fields seem to be separated by %q; pass --delimiter '%s', with --bipartite if the first two name different things", mark, mark)
+	}
+	if countWidths(l.Top) < 3 || l.ragged && !hasDistinctHeads(l.Top) || isDictionary(first.Field(2)) {
+		return nil
+	}
+	if h, err := parseMETISHeader([]byte(strings.Join(l.Top[0].Fields, " "))); err == nil && l.Delimiter == textio.Blanks && !hasDistinctHeads(l.Top) &&
+		(h.nodes == int64(len(l.Top)-1) || h.nodes > int64(len(l.Top)) && h.edges > h.nodes/2) {
+		return textio.Errorf(first.Line, "the rows differ in length, and the first could count the nodes and edges; pass --format metis if each row lists the neighbours of the next node")
+	}
+	if hasDistinctHeads(l.Top) && (l.Delimiter != textio.Blanks || textio.IsDigits(first.Fields[0])) {
+		return textio.Errorf(first.Line, "the rows differ in length, so this is no list of edges; pass --format adjlist if each is a node and its neighbours")
+	}
+	return nil // reading the rows reports the first that differs
 }
 
-// isTimestamp reports whether field could be a recent time in seconds or
-// milliseconds since 1970.
-func isTimestamp(field string) bool {
-	return textio.IsDigits(field) && (len(field) == 10 || len(field) == 13) && field[0] == '1'
+var doubledMark = regexp.MustCompile(`::+|->|--|=>|~~`)
+
+func errManyColumns(l *edgeLayout, s sample) error {
+	problem := fmt.Sprintf("the row has %d fields separated by %s and no header names them", l.Width, l.DelimiterName())
+	advice := "pass --columns 1,2 or --columns 1,2,3 for a list of edges"
+	if !s.profile(2, l.columns).isNumeric() {
+		advice = "pass --columns 1,2 for a list of edges"
+	}
+	if rival := s.rivalPair(l.columns, -1); rival.source > 0 && rival.overlap >= leastOverlap {
+		advice = fmt.Sprintf("pass --columns %s for a list of edges", s.advise(rival, l.columns, -1))
+	}
+	if _, isGrid := findGrid(l.Table, ""); isGrid && hasDistinctHeads(l.Sample) {
+		advice = "pass --format matrix for a matrix, or --format adjlist if each row is a node and its neighbours, or " + strings.TrimPrefix(advice, "pass ")
+	} else if isGrid {
+		advice += ", or --format matrix for a matrix"
+	}
+	return textio.AtLine(l.Sample[0].Line, errors.New(problem+"; "+advice))
 }
 
-// standsApart reports whether the first row holds two words that no other row has.
-func standsApart(rows []textio.Row) bool {
-	first := rows[0].Fields
-	return !textio.IsNumber(first[0]) && !textio.IsNumber(first[1]) && !slices.ContainsFunc(rows[1:], func(r textio.Row) bool {
-		return slices.Contains(r.Fields, first[0]) || slices.Contains(r.Fields, first[1])
-	})
+// chooseWeight checks that the third column holds weights.
+func (in *input) chooseWeight(l *edgeLayout, s sample) error {
+	third, line := s.profile(2, l.columns), l.Sample[0].Line
+	isText := func(value string) bool { return !textio.IsNumber(value) && !isDictionary(value) }
+	switch {
+	case third.all(isDate):
+		l.weight, l.ragged = -1, true
+		in.notef("column 3 holds dates, and was left out")
+	case l.Delimiter == textio.Blanks && in.opts.Unweighted && isText(l.Sample[0].Fields[2]) && !l.ragged:
+		return textio.Errorf(line, "the row has %d fields separated by blanks; quote names that hold spaces, or pass --columns 1,2", l.Width)
+	case in.opts.Unweighted:
+	case third.all(isText) && len(third.values) == len(l.Sample) && len(l.Sample) > 1:
+		weight := -1
+		if s.profile(3, l.columns).isNumeric() {
+			weight = 3
+		}
+		return textio.Errorf(line, "column 3 holds text such as %s, and no weights; --columns %s leaves it out, but names that hold %s need quotes",
+			textio.Show(third.values[0]), columnList(0, 1, weight), l.DelimiterName())
+	case third.all(isTimestamp) && len(third.counts) > 1:
+		l.weight = -1
+		in.notef("column 3 looks like a time, and was left out; --columns 1,2,3 takes it for the weight")
+	case third.all(isTimestamp), len(l.Sample) >= 20 && third.isSorted() && !third.isFractions() && !s.profile(0, l.columns).isSorted():
+		in.notef("column 3 was taken for the weight, but looks like a time; --unweighted leaves it out")
+	}
+	if l.Width == 4 && !third.all(isDate) {
+		in.notef("column 4 was not used; --columns picks the source, the target and the weight")
+	}
+	return nil
 }
 
 // startsWithSizes reports whether the first of so many rows could be the counts
@@ -263,26 +260,4 @@ func (l *edgeLayout) startsWithSizes(rows int64) bool {
 		ends := parseSizes(r.Field(0) + " " + r.Field(1))
 		return len(ends) != 2 || slices.Max(ends) > slices.Max(sizes[:len(sizes)-1])
 	})
-}
-
-// edgeKind is a value of Gephi's Type column.
-type edgeKind int
-
-const (
-	unstatedKind edgeKind = iota
-	directedKind
-	undirectedKind
-	unknownKind
-)
-
-func edgeKindOf(field string) edgeKind {
-	switch {
-	case field == "":
-		return unstatedKind
-	case strings.EqualFold(field, "directed"):
-		return directedKind
-	case strings.EqualFold(field, "undirected"), strings.EqualFold(field, "mutual"):
-		return undirectedKind
-	}
-	return unknownKind
 }

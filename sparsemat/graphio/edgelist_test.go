@@ -112,8 +112,6 @@ var edgeListCases = []formatCase{
 	{"coordinates", "0,0 0,1\n0,1 1,1\n", "error: line 1: both blanks and ','", ""},
 	{"open quote", "a,b\n\"c,d\ne,f\n", "error: line 2: a double quote opens", ""},
 	{"line after a quoted line end", "source,target\n\"a\nb\",c\nd\n", "error: line 4:", ""},
-	{"adjacency table", ",a,b,c\na,0,1,0\nb,1,0,1\nc,0,1,0\n", "error: line 1: this is an adjacency matrix", ""},
-	{"bare matrix", "0 1 0 0\n1 0 1 0\n0 1 0 1\n0 0 1 0\n", "error: line 1: the row has 4 fields", ""},
 	{"zero byte", "1 2\n2 3\n3 \x004\n", "error: line 3: a zero byte", ""},
 }
 

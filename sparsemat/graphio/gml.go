@@ -2,9 +2,9 @@ package graphio
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
-	"strings"
 
 	"github.com/ssbig/ssbig/internal/storage/textio"
 	"github.com/ssbig/ssbig/sparsemat"
@@ -23,26 +23,50 @@ func sniffGML(head []byte) bool {
 	return found
 }
 
-func isKey(key []byte, name string) bool {
-	return len(key) == len(name) && strings.EqualFold(string(key), name)
-}
+func isKey(key []byte, name string) bool { return matchOf(key, name) != noMatch }
 
 type gmlReader struct {
 	*gmlScanner
-	in       *input
-	nodes    declaredNodes
-	labels   labelSet
+	nodes    *declaredNodes
+	labels   *labelSet
+	weights  *weightChoice
 	directed bool
 	// edges holds those that state their direction, and unstated the others, as
 	// the graph's own "directed" may come last.
 	edges, unstated mixedEdges
-	fromValue       int64 // edges weighed by "value"
-	unused          unusedNumbers
-	id, label       []byte
+
+	id, label, name, source, target gmlField
 }
 
+// gmlField is the value of a key in the current list. networkx writes attributes
+// such as ID and Label beside id and label, so a key in the exact case wins.
+type gmlField struct {
+	match match
+	text  []byte
+	line  int64
+	err   error // counts only if no better key follows
+}
+
+func (r *gmlReader) offer(f *gmlField, key []byte, name string, value gmlToken) {
+	switch m := matchOf(key, name); {
+	case m == noMatch || m < f.match:
+	case m == f.match:
+		f.err = textio.Errorf(r.line, "%s is given twice", key)
+	case value == gmlOpen:
+		f.match, f.err = m, textio.Errorf(r.line, "%s cannot be a list", key)
+	default:
+		*f = gmlField{match: m, text: append(f.text[:0], expandEntities(r.text)...), line: r.line}
+	}
+}
+
+func (f *gmlField) reset() { *f = gmlField{text: f.text[:0]} }
+
 func readGML(in *input) (*sparsemat.Graph, error) {
-	r := &gmlReader{gmlScanner: newGMLScanner(in.text), in: in}
+	r := &gmlReader{
+		gmlScanner: newGMLScanner(in.text), nodes: in.newDeclaredNodes(), labels: in.newLabelSet(),
+		weights: in.newWeightChoice(), edges: in.newMixedEdges(), unstated: in.newMixedEdges(),
+	}
+	in.memory.watch(r.memory)
 	graphs := 0
 	err := r.list(0, func(key []byte, value gmlToken) (bool, error) {
 		if value != gmlOpen || !isKey(key, "graph") {
@@ -65,10 +89,9 @@ func readGML(in *input) (*sparsemat.Graph, error) {
 		return nil, textio.Errorf(r.nodes.mentioned[u], "no node has the id %s", textio.Show(r.nodes.ids.Name(u)))
 	}
 	r.edges.adopt(&r.unstated, r.directed)
-	if r.fromValue > 0 {
-		in.notef("took the weights of %s from \"value\"", textio.Count(r.fromValue, "edge"))
+	if err := r.weights.conclude(in, r.edges.total); err != nil {
+		return nil, err
 	}
-	r.unused.note(in, &r.edges)
 	nodes := r.nodes.ids.Len()
 	names := r.labels.names(in, nodes, compactNames(r.nodes.ids.Strings()))
 	return r.edges.finish(in, shape{nodes: nodes, names: names, directed: r.directed})
@@ -76,12 +99,12 @@ func readGML(in *input) (*sparsemat.Graph, error) {
 
 // adopt moves in the edges of other, which are all undirected so far.
 func (m *mixedEdges) adopt(other *mixedEdges, directed bool) {
-	to := &m.edges
+	to := m.edges
 	if directed {
-		to = &m.arcs
+		to = m.arcs
 		m.directed += other.total
 	}
-	to.batches = append(to.batches, other.edges.take()...)
+	to.absorb(other.edges, nil)
 	m.total, m.weighed = m.total+other.total, m.weighed+other.weighed
 }
 
@@ -110,93 +133,64 @@ func (r *gmlReader) boolean() (bool, error) {
 	return false, fmt.Errorf("directed is 0 or 1, not %s", textio.Show(r.text))
 }
 
-// once checks that a key has a plain value and has not been seen in its list.
-func once(seen *bool, key []byte, value gmlToken) error {
-	switch {
-	case value == gmlOpen:
-		return fmt.Errorf("%s cannot be a list", key)
-	case *seen:
-		return fmt.Errorf("%s is given twice", key)
-	}
-	*seen = true
-	return nil
-}
-
 func (r *gmlReader) node() error {
-	start, hasID, hasLabel := r.line, false, false
-	r.label = r.label[:0]
+	start := r.line
+	r.id.reset()
+	r.label.reset()
+	r.name.reset()
 	err := r.list(2, func(key []byte, value gmlToken) (bool, error) {
-		switch {
-		case isKey(key, "id"):
-			r.id = append(r.id[:0], expandEntities(r.text)...)
-			return false, once(&hasID, key, value)
-		case value == gmlOpen && isKey(key, "graph"):
+		if value == gmlOpen && isKey(key, "graph") {
 			return false, errors.New("a node holds a graph of its own, which cannot be read")
-		case isKey(key, "label") && len(r.text) > 0, isKey(key, "name") && !hasLabel: // igraph writes name
-			r.label, hasLabel = append(r.label[:0], r.text...), isKey(key, "label")
 		}
+		r.offer(&r.id, key, "id", value)
+		r.offer(&r.label, key, "label", value)
+		r.offer(&r.name, key, "name", value) // igraph's label
 		return false, nil
 	})
-	if err != nil {
+	if err := cmp.Or(err, r.id.err); err != nil {
 		return err
 	}
-	if !hasID {
+	if r.id.match == noMatch {
 		return textio.Errorf(start, "the node has no id")
 	}
-	u, err := r.nodes.declare(r.id, start)
-	if err == nil && len(r.label) > 0 {
-		r.labels.add(u, expandEntities(r.label))
+	u, err := r.nodes.declare(r.id.text, start)
+	label := r.label.text
+	if len(label) == 0 || r.name.match > r.label.match && len(r.name.text) > 0 {
+		label = r.name.text
+	}
+	if len(label) > 0 {
+		r.labels.add(u, label)
 	}
 	return err
 }
 
 func (r *gmlReader) edge() error {
-	var e struct {
-		source, target                            uint32
-		weight, value                             float64
-		hasSource, hasTarget, hasWeight, hasValue bool
-		directed, stated                          bool
-		badValue                                  error
-	}
-	start, weighted := r.line, !r.in.opts.Unweighted
+	start, to, directed := r.line, &r.unstated, false
+	r.source.reset()
+	r.target.reset()
+	var weight gmlField
 	err := r.list(2, func(key []byte, value gmlToken) (_ bool, err error) {
 		switch {
 		case isKey(key, "source"):
-			e.source, err = r.nodes.mention(expandEntities(r.text), r.line), once(&e.hasSource, key, value)
+			r.offer(&r.source, key, "source", value)
 		case isKey(key, "target"):
-			e.target, err = r.nodes.mention(expandEntities(r.text), r.line), once(&e.hasTarget, key, value)
+			r.offer(&r.target, key, "target", value)
 		case isKey(key, "directed"):
-			e.stated = true
-			e.directed, err = r.boolean()
-		case !weighted:
-		case isKey(key, "weight"):
-			if err = once(&e.hasWeight, key, value); err == nil {
-				e.weight, err = finiteWeight(bytes.TrimSpace(r.text))
-			}
-		case isKey(key, "value") && value == gmlWord:
-			e.value, err = finiteWeight(r.text)
-			e.hasValue, e.badValue, err = true, textio.AtLine(r.line, err), nil
-		case value == gmlWord && !isKey(key, "id") && !isKey(key, "key"):
-			r.unused.add(string(key))
+			to = &r.edges
+			directed, err = r.boolean()
+		case !r.weights.off:
+			r.offer(&weight, key, r.weights.name, value)
+			r.weights.offer(string(key), r.text, value == gmlWord)
 		}
 		return false, err
 	})
-	switch {
-	case err != nil:
+	if err := cmp.Or(err, r.source.err, r.target.err, weight.err); err != nil {
 		return err
-	case !e.hasSource || !e.hasTarget:
+	}
+	if r.source.match == noMatch || r.target.match == noMatch {
 		return textio.Errorf(start, "an edge needs a source and a target")
-	case e.hasValue && !e.hasWeight:
-		if e.badValue != nil {
-			return e.badValue
-		}
-		e.weight, e.hasWeight = e.value, true
-		r.fromValue++
 	}
-	to := &r.unstated
-	if e.stated {
-		to = &r.edges
-	}
-	to.add(e.source, e.target, e.directed, e.weight, e.hasWeight)
-	return nil
+	w, given, err := r.weights.take(nil)
+	to.add(r.nodes.mention(r.source.text, r.source.line), r.nodes.mention(r.target.text, r.target.line), directed, w, given)
+	return textio.AtLine(cmp.Or(weight.line, start), err)
 }

@@ -36,6 +36,15 @@ func newGMLScanner(r io.Reader) *gmlScanner {
 	return &gmlScanner{r: bufio.NewReaderSize(r, 64<<10), line: 1}
 }
 
+// memory returns the bytes of the keys, and of the longest value with its copies.
+func (s *gmlScanner) memory() int64 {
+	size := 4 * cap(s.text)
+	for _, key := range s.keys {
+		size += cap(key)
+	}
+	return int64(size)
+}
+
 func (s *gmlScanner) readByte() (byte, error) {
 	c, err := s.r.ReadByte()
 	if c == '\r' || c == '\n' && s.last != '\r' {

@@ -2,7 +2,6 @@ package graphio
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/xml"
 	"errors"
 	"fmt"
@@ -22,41 +21,35 @@ var xmlStart = regexp.MustCompile(`(?s)^\s*(<!--.*?-->\s*)*(<\?xml\s|<!DOCTYPE\s
 // sniffGraphML takes any XML, so that another kind gets a fitting refusal.
 func sniffGraphML(head []byte) bool { return xmlStart.Match(head) }
 
-// graphMLKey is a declared attribute.
-type graphMLKey struct {
-	name    string // in lower case
-	numeric bool
-}
-
 type graphMLReader struct {
 	*xmlScanner
-	in                 *input
-	nodeKeys, edgeKeys map[string]graphMLKey
-	// weightName is the attribute that holds weights: "weight", "value" or "".
-	weightName    string
-	defaultWeight []byte
+	nodeKeys, edgeKeys xmlKeys
+	weights            *weightChoice
+	defaultWeight      []byte
+	// nameMatch and labelMatch say how well the best keys for them fit.
+	nameMatch, labelMatch match
 
-	nodes          declaredNodes
-	names, labels  labelSet
+	nodes          *declaredNodes
+	names, labels  *labelSet
 	sides          [2][]uint32
 	edges          mixedEdges
 	directed       bool
 	graphs, nested int
-	unused         unusedNumbers
-	text           []byte
+	// madeUp says that a name or a label comes from a writer that makes up its ids.
+	madeUp bool
+	text   []byte
 }
 
 func readGraphML(in *input) (*sparsemat.Graph, error) {
-	r := &graphMLReader{xmlScanner: newXMLScanner(in.text), in: in, nodeKeys: map[string]graphMLKey{}, edgeKeys: map[string]graphMLKey{}}
-	err := r.content(nil, func(e xml.StartElement) error {
-		if e.Name.Local != "graphml" {
-			return fmt.Errorf("the XML document is a %s, not GraphML; export the graph as GraphML", textio.Show(e.Name.Local))
-		}
-		return r.content(nil, r.rootItem)
-	})
+	r := &graphMLReader{
+		xmlScanner: newXMLScanner(in), nodeKeys: xmlKeys{}, edgeKeys: xmlKeys{}, weights: in.newWeightChoice(),
+		nodes: in.newDeclaredNodes(), names: in.newLabelSet(), labels: in.newLabelSet(), edges: in.newMixedEdges(),
+	}
+	in.memory.watch(func() int64 { return int64(2*cap(r.text) + 8*len(r.sides[0]) + 8*len(r.sides[1])) })
+	err := r.document("graphml", "GraphML", r.rootItem)
 	switch {
 	case err != nil:
-		return nil, textio.AtLine(r.line(), err)
+		return nil, err
 	case r.graphs == 0:
 		return nil, errors.New("the file has no <graph> element, so it is not GraphML")
 	case r.graphs > 1:
@@ -65,34 +58,36 @@ func readGraphML(in *input) (*sparsemat.Graph, error) {
 	if r.nested > 0 {
 		in.notef("flattened %s", textio.Count(r.nested, "nested graph"))
 	}
-	if count, u := r.nodes.undeclared(); count > 0 {
-		in.notef("added %s that edges name but the file does not declare, such as %s", textio.Count(count, "node"), textio.Show(r.nodes.ids.Name(u)))
+	r.nodes.noteUndeclared(in)
+	if err := r.weights.conclude(in, r.edges.total); err != nil {
+		return nil, err
 	}
-	if r.weightName == "value" && r.edges.weighed > 0 {
-		in.notef("took the weights from \"value\"")
-	}
-	r.unused.note(in, &r.edges)
 	nodes := r.nodes.ids.Len()
-	g, err := r.edges.finish(in, shape{nodes: nodes, names: r.nodeNames(), directed: r.directed})
+	g, err := r.edges.finish(in, shape{nodes: nodes, names: r.nodeNames(in), directed: r.directed})
 	if left := len(r.sides[0]); err == nil && left > 0 && left+len(r.sides[1]) == nodes && int(slices.Max(r.sides[0])) < left {
 		declareSides(g, left)
 	}
 	return g, err
 }
 
-// nodeNames returns the ids, unless they are the n0, n1, ... that writers make up.
-func (r *graphMLReader) nodeNames() sparsemat.Names {
+// numberedKey matches the ids that networkx gives to keys. It never makes up the
+// ids of nodes, even if they look so.
+var numberedKey = regexp.MustCompile(`^d\d+$`)
+
+// nodeNames returns the ids, unless they are the n0, n1, ... that igraph and yEd
+// make up.
+func (r *graphMLReader) nodeNames(in *input) sparsemat.Names {
 	list := r.nodes.ids.Strings()
 	ids := compactNames(list)
 	for u, id := range list {
-		if id != "n"+strconv.Itoa(u) {
+		if !r.madeUp || id != "n"+strconv.Itoa(u) {
 			return ids
 		}
 	}
 	if len(r.names.nodes) > 0 {
-		return r.names.names(r.in, len(list), ids)
+		return r.names.names(in, len(list), ids)
 	}
-	return r.labels.names(r.in, len(list), ids)
+	return r.labels.names(in, len(list), ids)
 }
 
 func (r *graphMLReader) rootItem(e xml.StartElement) error {
@@ -112,31 +107,30 @@ func (r *graphMLReader) key(e xml.StartElement) error {
 	name, _ := attribute(e, "attr.name")
 	kind, _ := attribute(e, "attr.type")
 	domain, _ := attribute(e, "for")
-	key := graphMLKey{
-		name:    strings.ToLower(cmp.Or(name, id)),
-		numeric: slices.Contains([]string{"int", "integer", "long", "float", "double"}, kind),
-	}
 	all := domain == "" || domain == "all"
 	if all || domain == "node" {
-		r.nodeKeys[id] = key
+		key, err := r.nodeKeys.declare(id, name, kind)
+		if err != nil {
+			return err
+		}
+		r.nameMatch = max(r.nameMatch, matchOf(key.name, "name"))
+		r.labelMatch = max(r.labelMatch, matchOf(key.name, "label"))
 	}
 	if !all && domain != "edge" {
 		return nil
 	}
-	r.edgeKeys[id] = key
-	if key.name != "weight" && (key.name != "value" || !key.numeric || r.weightName == "weight") {
-		return nil
+	key, err := r.edgeKeys.declare(id, name, kind)
+	m := r.weights.matchOf(key.name, key.numeric)
+	if err != nil || m < r.weights.least {
+		return err
 	}
-	if key.name != r.weightName {
+	if m > r.weights.least || m == fallbackMatch {
 		if r.edges.total > 0 {
 			return errors.New("the key of the weights is declared after edges; move it above <graph>")
 		}
-		r.weightName, r.defaultWeight = key.name, nil
+		r.weights.least, r.defaultWeight = m, nil
 	}
-	return r.content(nil, func(e xml.StartElement) error {
-		if e.Name.Local != "default" {
-			return nil
-		}
+	return r.children("default", func(xml.StartElement) error {
 		r.defaultWeight = nil
 		return r.content(&r.defaultWeight, nil)
 	})
@@ -169,7 +163,7 @@ func (r *graphMLReader) graph(e xml.StartElement) error {
 }
 
 // items reads the children of a node or an edge, and calls data on each value.
-func (r *graphMLReader) items(keys map[string]graphMLKey, visit func(xml.StartElement) error, data func(key graphMLKey, value []byte) error) error {
+func (r *graphMLReader) items(keys xmlKeys, visit func(xml.StartElement) error, data func(key xmlKey, value []byte)) error {
 	return r.content(nil, func(e xml.StartElement) error {
 		switch e.Name.Local {
 		case "graph":
@@ -177,26 +171,18 @@ func (r *graphMLReader) items(keys map[string]graphMLKey, visit func(xml.StartEl
 			return r.graph(e)
 		case "data":
 			id, _ := attribute(e, "key")
-			key, declared := keys[id]
-			if !declared {
-				key.name = strings.ToLower(id)
-			}
 			r.text = r.text[:0]
 			if err := r.content(&r.text, visit); err != nil {
 				return err
 			}
-			return data(key, r.text)
+			data(keys.find(id), r.text)
 		}
 		return nil
 	})
 }
 
 func (r *graphMLReader) node(e xml.StartElement) error {
-	id, ok := attribute(e, "id")
-	if !ok {
-		return errors.New("the node has no id")
-	}
-	u, err := r.nodes.declare([]byte(id), r.line())
+	u, err := r.declare(e, r.nodes)
 	if err != nil {
 		return err
 	}
@@ -210,55 +196,38 @@ func (r *graphMLReader) node(e xml.StartElement) error {
 		err := r.content(&label, nil)
 		if label = bytes.TrimSpace(label); len(label) > 0 {
 			r.labels.add(u, label)
+			r.madeUp = true
 		}
 		return err
 	}
-	return r.items(r.nodeKeys, drawing, func(key graphMLKey, value []byte) error {
+	return r.items(r.nodeKeys, drawing, func(key xmlKey, value []byte) {
 		switch {
-		case key.name == "name":
+		case matchOf(key.name, "name") >= max(r.nameMatch, foldedMatch):
 			r.names.add(u, value)
-		case key.name == "label":
+			r.madeUp = r.madeUp || !numberedKey.MatchString(key.id)
+		case matchOf(key.name, "label") >= max(r.labelMatch, foldedMatch):
 			r.labels.add(u, value)
-		case key.name == sideAttribute && (string(value) == "0" || string(value) == "1"):
+			r.madeUp = r.madeUp || !numberedKey.MatchString(key.id)
+		case matchOf(key.name, sideAttribute) != noMatch && (string(value) == "0" || string(value) == "1"):
 			r.sides[value[0]-'0'] = append(r.sides[value[0]-'0'], u)
 		}
-		return nil
 	})
 }
 
 func (r *graphMLReader) edge(e xml.StartElement, directed bool) error {
-	source, hasSource := attribute(e, "source")
-	target, hasTarget := attribute(e, "target")
-	if !hasSource || !hasTarget {
-		return errors.New("an edge needs a source and a target")
+	u, v, err := r.ends(e, r.nodes)
+	if err != nil {
+		return err
 	}
 	if text, stated := attribute(e, "directed"); stated {
-		var err error
 		if directed, err = strconv.ParseBool(text); err != nil {
 			return fmt.Errorf("directed is true or false, not %s", textio.Show(text))
 		}
 	}
-	u, v := r.nodes.mention([]byte(source), r.line()), r.nodes.mention([]byte(target), r.line())
-	weight, hasWeight := 0.0, false
-	weigh := func(text []byte) (err error) {
-		if text = bytes.TrimSpace(text); len(text) > 0 && !r.in.opts.Unweighted {
-			weight, err = finiteWeight(text)
-			hasWeight = true
-		}
+	if err := r.items(r.edgeKeys, nil, func(key xmlKey, value []byte) { r.weights.offer(key.name, value, key.numeric) }); err != nil {
 		return err
 	}
-	err := r.items(r.edgeKeys, nil, func(key graphMLKey, value []byte) error {
-		if key.name == cmp.Or(r.weightName, "weight") {
-			return weigh(value)
-		}
-		if key.numeric {
-			r.unused.add(key.name)
-		}
-		return nil
-	})
-	if err == nil && !hasWeight {
-		err = weigh(r.defaultWeight)
-	}
-	r.edges.add(u, v, directed, weight, hasWeight)
+	weight, given, err := r.weights.take(r.defaultWeight)
+	r.edges.add(u, v, directed, weight, given)
 	return err
 }

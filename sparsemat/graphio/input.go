@@ -1,11 +1,15 @@
 package graphio
 
 import (
+	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"io"
+	"math"
 	"slices"
 
+	"github.com/ssbig/ssbig/internal/storage/rawcsr"
 	"github.com/ssbig/ssbig/internal/storage/textio"
 	"github.com/ssbig/ssbig/sparsemat"
 )
@@ -23,6 +27,9 @@ type input struct {
 	// file is the content of a binary format.
 	file    *io.SectionReader
 	decoder *textio.Decoder
+	memory  *budget
+	// parts is the folder that is being read, if it is one.
+	parts   *folder
 	notices []string
 	// unusedWeight is Result.UnusedWeight.
 	unusedWeight string
@@ -30,6 +37,23 @@ type input struct {
 
 func (in *input) notef(format string, args ...any) {
 	in.notices = append(in.notices, fmt.Sprintf(format, args...))
+}
+
+// lines returns the lines of the text, and counts the memory of the longest.
+func (in *input) lines() *textio.Lines {
+	lines := textio.NewLines(in.text)
+	in.memory.watch(lines.Memory)
+	return lines
+}
+
+// peek returns the start of the text, without any last line that is cut short.
+func (in *input) peek(size int) []byte {
+	head, complete, all := textio.Peek(in.text, size)
+	in.text = all
+	if end := bytes.LastIndexAny(head, "\r\n"); !complete && end >= 0 {
+		return head[:end]
+	}
+	return head
 }
 
 // noteUnused points out numbers that could be the weights, and the value of
@@ -59,39 +83,6 @@ func checkNodes(nodes, entries int64) error {
 	return nil
 }
 
-// edgeBuffer collects edges one at a time, in batches that are never copied.
-type edgeBuffer struct{ batches []sparsemat.Edges }
-
-// add appends an edge that has no weight; among weighted ones it weighs 1.
-func (b *edgeBuffer) add(from, to uint32) {
-	const batchSize = 1 << 16
-	if n := len(b.batches); n == 0 || len(b.batches[n-1].From) >= batchSize {
-		b.batches = append(b.batches, sparsemat.Edges{})
-	}
-	e := &b.batches[len(b.batches)-1]
-	e.From, e.To = append(e.From, from), append(e.To, to)
-	if e.Weights != nil {
-		e.Weights = append(e.Weights, 1)
-	}
-}
-
-func (b *edgeBuffer) addWeighted(from, to uint32, weight float64) {
-	b.add(from, to)
-	e := &b.batches[len(b.batches)-1]
-	if e.Weights == nil {
-		e.Weights = slices.Repeat([]float64{1}, len(e.From))
-	}
-	e.Weights[len(e.From)-1] = weight
-}
-
-// take hands over the batches and forgets them, so that they can be freed while
-// the graph is built.
-func (b *edgeBuffer) take() []sparsemat.Edges {
-	batches := b.batches
-	b.batches = nil
-	return batches
-}
-
 // shape is what a file says of its graph, apart from the edges.
 type shape struct {
 	nodes    int
@@ -101,41 +92,109 @@ type shape struct {
 	// bothWays says that the format lists an undirected edge in both
 	// directions, so that merging them deserves no notice.
 	bothWays bool
+	// matrix says that the edges are entries. Those that cancel are then no edge,
+	// and a symmetric matrix is undirected.
+	matrix bool
+}
+
+// matrixShape returns the shape of a matrix, whose nodes are its rows and then, if
+// it is rectangular or --bipartite says so, its columns.
+func (in *input) matrixShape(rows, columns int64) shape {
+	if rows == columns && !in.opts.Bipartite {
+		return shape{nodes: int(rows), directed: true, matrix: true}
+	}
+	s := shape{nodes: int(rows + columns), matrix: true}
+	if columns > 0 {
+		s.left = int(rows)
+	}
+	return s
 }
 
 // finish builds the graph and notes the merges. It honours Options.Unweighted,
 // and drops weights that are all 1.
-func (in *input) finish(s shape, batches []sparsemat.Edges) (*sparsemat.Graph, error) {
-	var entries int64
-	for i := range batches {
-		entries += int64(len(batches[i].From))
-		if in.opts.Unweighted {
-			batches[i].Weights = nil
-		}
+func (in *input) finish(s shape, set edgeSet) (*sparsemat.Graph, error) {
+	if in.opts.Unweighted {
+		set.dropWeights()
 	}
-	if err := checkNodes(int64(s.nodes), entries); err != nil {
+	early, entries := set.merges, countEdges(set.batches)
+	if err := checkNodes(int64(s.nodes), entries+early.Repeats+early.Reverses); err != nil {
 		return nil, err
 	}
-	if err := in.ctx.Err(); err != nil {
+	weighted := slices.ContainsFunc(set.batches, func(e sparsemat.Edges) bool { return e.Weights != nil })
+	if err := cmp.Or(in.ctx.Err(), in.memory.check(buildBytes(s, entries, weighted, in.opts.Threads))); err != nil {
 		return nil, err
 	}
-	g, merges, err := sparsemat.Build(s.nodes, batches, sparsemat.BuildOptions{Directed: s.directed, Threads: in.opts.Threads})
+	g, merges, err := sparsemat.Build(s.nodes, set.batches, sparsemat.BuildOptions{Directed: s.directed, Threads: in.opts.Threads})
 	if err != nil {
 		return nil, err
 	}
 	g.Names, g.Left = s.names, s.left
-	repeats, reverses := "", ""
-	if g.Values != nil {
-		repeats, reverses = ", adding the weights", ", keeping the larger weight"
+	if s.bothWays {
+		in.noteMerges(early.Repeats+merges.Repeats, 0, weighted)
+	} else {
+		in.noteMerges(early.Repeats+merges.Repeats, early.Reverses+merges.Reverses, weighted)
 	}
-	if merges.Repeats > 0 {
-		in.notef("merged %s%s", textio.Count(merges.Repeats, "repeated edge"), repeats)
-	}
-	if merges.Reverses > 0 && !s.bothWays {
-		in.notef("merged %s listed in both directions%s", textio.Count(merges.Reverses, "pair"), reverses)
+	if s.matrix {
+		(*rawcsr.Matrix)(&g.CSR).DropZeros()
+		g.Directed = g.Directed && !isSymmetric(&g.CSR, 0)
 	}
 	if !slices.ContainsFunc(g.Values, func(w float64) bool { return w != 1 }) {
 		g.Values = nil
 	}
 	return g, nil
+}
+
+// finishArcs is finish for a format that lists both directions of an undirected
+// edge. If the store has paired them all, the arcs need not be built.
+func (in *input) finishArcs(s shape, arcs *edgeStore) (*sparsemat.Graph, error) {
+	if arcs.isSymmetric() {
+		s.directed, s.bothWays = false, true
+	}
+	return in.finish(s, arcs.take(s.directed))
+}
+
+// symmetrise is Graph.Undirected, which holds the graph, its transpose and their union.
+func (in *input) symmetrise(g *sparsemat.Graph) (*sparsemat.Graph, error) {
+	size := 8*int64(len(g.Offsets)) + entryBytes(g.Values != nil)*int64(len(g.Columns))
+	if err := in.memory.check(3 * size); err != nil {
+		return nil, err
+	}
+	return g.Undirected(in.opts.Threads), nil
+}
+
+func (in *input) noteMerges(repeats, reverses int64, weighted bool) {
+	sums, larger := "", ""
+	if weighted {
+		sums, larger = ", adding the weights", ", keeping the larger weight"
+	}
+	if repeats > 0 {
+		in.notef("merged %s%s", textio.Count(repeats, "repeated edge"), sums)
+	}
+	if reverses > 0 {
+		in.notef("merged %s listed in both directions%s", textio.Count(reverses, "pair"), larger)
+	}
+}
+
+// isSymmetric reports whether a square matrix equals its transpose, to within a
+// relative tolerance. Going down the rows meets the entries of each column in
+// order, so one cursor a row will do.
+func isSymmetric(m *sparsemat.CSR, tolerance float64) bool {
+	matched := make([]uint32, m.Rows())
+	for row := range matched {
+		for k := m.Offsets[row] + int64(matched[row]); k < m.Offsets[row+1]; k++ {
+			column := m.Columns[k]
+			if int(column) == row {
+				continue
+			}
+			twin := m.Offsets[column] + int64(matched[column])
+			if int(column) < row || twin == m.Offsets[column+1] || int(m.Columns[twin]) != row {
+				return false
+			}
+			if m.Values != nil && math.Abs(m.Values[twin]-m.Values[k]) > tolerance*math.Abs(m.Values[k]) {
+				return false
+			}
+			matched[column]++
+		}
+	}
+	return true
 }

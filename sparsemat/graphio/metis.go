@@ -2,6 +2,7 @@ package graphio
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -15,6 +16,9 @@ type metisHeader struct {
 	// skip counts the numbers that start a node's line: its size and its weights.
 	skip     int64
 	weighted bool
+	// twofold is FMT 100, by which METIS means that a node's line starts with its
+	// size, and DIMACS10 that the graph has self-loops or repeated edges.
+	twofold bool
 }
 
 const metisHint = "if this is an edge list, say --format edgelist"
@@ -41,16 +45,16 @@ func parseMETISHeader(line []byte) (h metisHeader, err error) {
 	case nodeWeights == 0 && constraints > 1:
 		return h, fmt.Errorf("the header gives each node %d weights, but its FMT says that nodes have none", constraints)
 	}
-	h = metisHeader{nodes: fields[0], edges: fields[1], skip: sizes + nodeWeights*max(constraints, 1), weighted: edgeWeights == 1}
+	h = metisHeader{nodes: fields[0], edges: fields[1], skip: sizes + nodeWeights*max(constraints, 1), weighted: edgeWeights == 1, twofold: flags == 100}
 	return h, checkNodes(h.nodes, h.edges)
 }
 
 // readMETIS reads a header and then a line for each node, which lists its
 // neighbours by their numbers from 1. An empty line is a node without any.
 func readMETIS(in *input) (*sparsemat.Graph, error) {
-	var r metisReader
+	r := metisReader{firsts: in.newEdgeStore(false, true)}
 	var headerLine int64
-	lines := textio.NewLines(in.text)
+	lines := in.lines()
 	for lines.Scan() {
 		var err error
 		switch line := bytes.Trim(lines.Bytes(), " \t\x1a"); {
@@ -59,10 +63,11 @@ func readMETIS(in *input) (*sparsemat.Graph, error) {
 		case headerLine == 0:
 			headerLine = lines.Line()
 			r.metisHeader, err = parseMETISHeader(line)
+			r.arcs = in.newEdgeStore(r.weighted && !in.opts.Unweighted, false)
 		case r.read == r.nodes:
 			err = fmt.Errorf("the header declares %s, but there are more lines; %s", textio.Count(r.nodes, "node"), metisHint)
 		default:
-			err = r.node(line, in.opts.Unweighted)
+			err = r.node(line, lines.Line(), in.opts.Unweighted)
 		}
 		if err != nil {
 			return nil, textio.AtLine(lines.Line(), err)
@@ -71,11 +76,18 @@ func readMETIS(in *input) (*sparsemat.Graph, error) {
 	if err := lines.Err(); err != nil {
 		return nil, err
 	}
-	// A self-loop is listed once, and writers count it as half an edge or as one.
-	complete := r.entries == 2*r.edges || r.entries+r.loops == 2*r.edges
+	if r.isMultigraph() {
+		in.notef("FMT 100 was read as DIMACS10's code for a multigraph, since the lines do not start with sizes")
+		r.arcs.absorb(r.firsts, nil)
+		r.skip, r.entries, r.loops = 0, 2*r.edges, 0
+	}
+	r.firsts.take(true)
+	complete := r.agrees(r.entries, r.loops)
 	switch {
 	case headerLine == 0:
 		return nil, errors.New("the file has no METIS header")
+	case r.sizeless != nil && r.skip > 0:
+		return nil, r.sizeless
 	case r.read < r.nodes && (!complete || r.skip > 0):
 		return nil, textio.Errorf(lines.Line(), "the file ends after %d of %s", r.read, textio.Count(r.nodes, "node"))
 	case !complete:
@@ -87,13 +99,13 @@ func readMETIS(in *input) (*sparsemat.Graph, error) {
 	if r.skip > 0 {
 		in.notef("ignored the weights and sizes of nodes")
 	}
-	g, err := in.finish(shape{nodes: int(r.nodes), names: sparsemat.NumberedFrom(1), directed: true}, r.arcs.take())
+	g, err := in.finishArcs(shape{nodes: int(r.nodes), names: sparsemat.NumberedFrom(1), directed: true}, r.arcs)
 	if err != nil {
 		return nil, err
 	}
-	if !isSymmetric(&g.CSR) {
+	if g.Directed && !isSymmetric(&g.CSR, 0) {
 		in.notef("some edges are not listed alike at their two ends; each was kept, with the larger weight")
-		return g.Undirected(in.opts.Threads), nil
+		return in.symmetrise(g)
 	}
 	g.Directed = false
 	return g, nil
@@ -102,17 +114,58 @@ func readMETIS(in *input) (*sparsemat.Graph, error) {
 type metisReader struct {
 	metisHeader
 	read, entries, loops int64
-	arcs                 edgeBuffer
+	arcs                 *edgeStore
+	// Under a twofold header, firsts holds the first number of each line as a
+	// neighbour, and sizeless the fault of a line that has none.
+	firsts                   *edgeStore
+	firstEntries, firstLoops int64
+	firstNotNode             bool
+	sizeless                 error
+}
+
+// agrees reports whether so many neighbours are the edges that the header declares.
+// A self-loop is listed once, and writers count it as half an edge or as one.
+func (r *metisReader) agrees(entries, loops int64) bool {
+	return entries == 2*r.edges || entries+loops == 2*r.edges
+}
+
+// isMultigraph reports whether a twofold header fits only DIMACS10's reading, in
+// which the header may also count the neighbours themselves.
+func (r *metisReader) isMultigraph() bool {
+	if !r.twofold || r.firstNotNode || r.sizeless == nil && r.agrees(r.entries, r.loops) {
+		return false
+	}
+	entries := r.entries + r.firstEntries
+	return r.agrees(entries, r.loops+r.firstLoops) || entries == r.edges
+}
+
+func (r *metisReader) keepFirst(u uint32, word []byte) {
+	v, err := nodeNumber(word, r.nodes)
+	if err != nil {
+		r.firstNotNode = true
+		return
+	}
+	r.firsts.add(u, v)
+	r.firstEntries++
+	if u == v {
+		r.firstLoops++
+	}
 }
 
 // node reads the line of the next node.
-func (r *metisReader) node(line []byte, unweighted bool) error {
+func (r *metisReader) node(line []byte, number int64, unweighted bool) error {
 	u := uint32(r.read)
 	r.read++
 	word, rest := cutWord(line)
 	for range r.skip {
 		if _, err := finiteWeight(word); err != nil {
-			return fmt.Errorf("the header says that the line of node %d starts with %s of its own", r.read, textio.Count(r.skip, "number"))
+			err = textio.Errorf(number, "the header says that the line of node %d starts with %s of its own", r.read, textio.Count(r.skip, "number"))
+			if !r.twofold || len(word) > 0 {
+				return err
+			}
+			r.sizeless = cmp.Or(r.sizeless, err)
+		} else if r.twofold {
+			r.keepFirst(u, word)
 		}
 		word, rest = cutWord(rest)
 	}

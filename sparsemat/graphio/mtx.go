@@ -10,22 +10,18 @@ import (
 // readMatrixMarket reads a matrix as a graph on the nodes 1..N. The nodes of a
 // rectangular matrix are its rows and then its columns.
 func readMatrixMarket(in *input) (*sparsemat.Graph, error) {
-	lines := textio.NewLines(in.text)
+	lines := in.lines()
 	h, err := readMtxHeader(lines, in.opts)
 	if err != nil {
 		return nil, err
 	}
-	s := shape{nodes: int(h.rows), names: sparsemat.NumberedFrom(1), directed: !h.symmetric || h.skew}
-	if h.rows != h.columns || in.opts.Bipartite {
-		s.nodes, s.directed = int(h.rows+h.columns), false
-		if h.columns > 0 {
-			s.left = int(h.rows)
-		}
-	}
+	s := in.matrixShape(h.rows, h.columns)
+	s.names, s.directed = sparsemat.NumberedFrom(1), s.directed && (!h.symmetric || h.skew)
 	if err := checkNodes(int64(s.nodes), h.entries); err != nil {
 		return nil, textio.AtLine(h.line, err)
 	}
 	r := mtxReader{mtxHeader: h, unweighted: in.opts.Unweighted}
+	r.edges = in.newEdgeStore(h.values > 0 && !r.unweighted, s.left > 0)
 	r.row = r.firstRow()
 	parse, merge := r.parseEntries, r.mergeEntries
 	if h.array {
@@ -40,21 +36,17 @@ func readMatrixMarket(in *input) (*sparsemat.Graph, error) {
 	if r.zeros > 0 {
 		in.notef("left out %s", textio.Count(r.zeros, "stored zero"))
 	}
-	if h.skew || h.symmetric && s.left > 0 {
-		r.addOtherTriangle()
+	if s.directed && !h.skew {
+		return in.finishArcs(s, r.edges)
 	}
-	if s.left > 0 {
-		for _, e := range r.edges.batches {
-			for i := range e.To {
-				e.To[i] += uint32(s.left)
-			}
-		}
+	set := r.edges.take(h.skew)
+	if h.skew {
+		set.addReverses(-1)
+	} else if h.symmetric && s.left > 0 {
+		set.addReverses(1)
 	}
-	g, err := in.finish(s, r.edges.take())
-	if err == nil && g.Directed && isSymmetric(&g.CSR) {
-		g.Directed = false
-	}
-	return g, err
+	set.shiftTargets(s.left)
+	return in.finish(s, set)
 }
 
 var mtxDialect = textio.Dialect{Delimiter: textio.Blanks, Marks: "%", Unquoted: true}
@@ -62,7 +54,7 @@ var mtxDialect = textio.Dialect{Delimiter: textio.Blanks, Marks: "%", Unquoted: 
 type mtxReader struct {
 	mtxHeader
 	unweighted   bool
-	edges        edgeBuffer
+	edges        *edgeStore
 	count, zeros int64
 	row, column  int64 // of an array's next value
 }
@@ -160,7 +152,7 @@ func (r *mtxReader) keepNonzeros(e sparsemat.Edges) mtxChunk {
 }
 
 func (r *mtxReader) mergeEntries(c mtxChunk) error {
-	r.edges.batches = append(r.edges.batches, c.Edges)
+	r.edges.addBatch(c.Edges)
 	r.zeros += c.zeros
 	return r.countEntries(int64(len(c.From)) + c.zeros)
 }
@@ -213,44 +205,4 @@ func (r *mtxReader) firstRow() int64 {
 		return r.column
 	}
 	return 0
-}
-
-func (r *mtxReader) addOtherTriangle() {
-	sign := 1.0
-	if r.skew {
-		sign = -1
-	}
-	var other edgeBuffer
-	for _, e := range r.edges.batches {
-		for i, u := range e.From {
-			switch v := e.To[i]; {
-			case u == v:
-			case e.Weights != nil:
-				other.addWeighted(v, u, sign*e.Weights[i])
-			default:
-				other.add(v, u)
-			}
-		}
-	}
-	r.edges.batches = append(r.edges.batches, other.take()...)
-}
-
-// isSymmetric reports whether a square matrix equals its transpose. Going down
-// the rows meets the entries of each column in order, so one cursor a row will do.
-func isSymmetric(m *sparsemat.CSR) bool {
-	matched := make([]uint32, m.Rows())
-	for row := range matched {
-		for k := m.Offsets[row] + int64(matched[row]); k < m.Offsets[row+1]; k++ {
-			column := m.Columns[k]
-			if int(column) == row {
-				continue
-			}
-			twin := m.Offsets[column] + int64(matched[column])
-			if int(column) < row || twin == m.Offsets[column+1] || int(m.Columns[twin]) != row || m.Values != nil && m.Values[twin] != m.Values[k] {
-				return false
-			}
-			matched[column]++
-		}
-	}
-	return true
 }

@@ -30,6 +30,11 @@ func (s side) pack() sparsemat.Names {
 	return sparsemat.NamesOf(s.names)
 }
 
+// precedes reports whether both sides are numbered, and next goes on where s ends.
+func (s side) precedes(next side) bool {
+	return s.names == nil && next.names == nil && s.first+int64(s.count) == next.first
+}
+
 func (s side) list() []string {
 	if s.names != nil {
 		return s.names
@@ -45,10 +50,14 @@ func (s side) list() []string {
 // justify. It is far below spareNodes, since each of these may need a name.
 const spareNames = 1 << 16
 
+// idDigits is the length of the longest 32-bit number.
+const idDigits = 10
+
 // orderNumbers replaces each number by its rank among those in use. Numeric
 // order keeps the locality that crawls and meshes have. If a header declares
-// the nodes to be 1..declared and the edges agree, the unused ones are kept.
-func orderNumbers(ends [][]uint32, declared int64, threads int) side {
+// the nodes to be 1..declared and the edges agree, the unused ones are kept. It asks
+// allow before it takes memory that grows with the nodes.
+func orderNumbers(ends [][]uint32, declared int64, threads int, allow func(bytes int64) error) (side, error) {
 	lows, highs := make([]uint32, len(ends)+1), make([]uint32, len(ends)+1)
 	lows[len(ends)] = math.MaxUint32
 	par.For(threads, len(ends), func(_, t int) {
@@ -65,29 +74,37 @@ func orderNumbers(ends [][]uint32, declared int64, threads int) side {
 	}
 	if declared > 0 && low >= 1 && int64(high) <= declared && declared <= spareNames+nodesPerEntry*total {
 		rewrite(ends, threads, func(id uint32) uint32 { return id - 1 })
-		return side{count: int(declared), first: 1}
+		return side{count: int(declared), first: 1}, nil
 	}
 	if total == 0 {
-		return side{}
+		return side{}, nil
 	}
 	var used []uint32
+	var err error
 	if words := int64(high-low)/64 + 1; words <= total/2 {
-		used = rankByBitmap(ends, low, int(words), threads)
+		used, err = rankByBitmap(ends, low, int(words), threads, allow)
 	} else {
-		used = rankBySorting(ends, threads)
+		used, err = rankBySorting(ends, threads, allow)
 	}
 	s := side{count: len(used), first: int64(low)}
-	if int64(len(used)) != int64(high-low)+1 {
-		s.names = make([]string, len(used))
-		for i, id := range used {
-			s.names[i] = strconv.FormatUint(uint64(id), 10)
-		}
+	if err != nil || int64(len(used)) == int64(high-low)+1 {
+		return s, err
 	}
-	return s
+	if err := allow((32 + 2*idDigits) * int64(len(used))); err != nil {
+		return s, err
+	}
+	s.names = make([]string, len(used))
+	for i, id := range used {
+		s.names[i] = strconv.FormatUint(uint64(id), 10)
+	}
+	return s, nil
 }
 
 // rankByBitmap replaces ids by their ranks and returns those in use, in order.
-func rankByBitmap(ends [][]uint32, low uint32, words, threads int) []uint32 {
+func rankByBitmap(ends [][]uint32, low uint32, words, threads int, allow func(bytes int64) error) ([]uint32, error) {
+	if err := allow(12 * int64(words)); err != nil {
+		return nil, err
+	}
 	seen := make([]atomic.Uint64, words)
 	par.For(threads, len(ends), func(_, t int) {
 		for _, id := range ends[t] {
@@ -96,7 +113,11 @@ func rankByBitmap(ends [][]uint32, low uint32, words, threads int) []uint32 {
 			}
 		}
 	})
-	var used []uint32
+	count := 0
+	for w := range seen {
+		count += bits.OnesCount64(seen[w].Load())
+	}
+	used := make([]uint32, 0, count)
 	before := make([]uint32, words)
 	for w := range seen {
 		before[w] = uint32(len(used))
@@ -105,7 +126,7 @@ func rankByBitmap(ends [][]uint32, low uint32, words, threads int) []uint32 {
 		}
 	}
 	if int(used[len(used)-1]) == len(used)-1 {
-		return used // each id is its own rank
+		return used, nil // each id is its own rank
 	}
 	par.For(threads, len(ends), func(_, t int) {
 		ids := ends[t]
@@ -114,12 +135,15 @@ func rankByBitmap(ends [][]uint32, low uint32, words, threads int) []uint32 {
 			ids[i] = before[id/64] + uint32(bits.OnesCount64(seen[id/64].Load()&(1<<(id%64)-1)))
 		}
 	})
-	return used
+	return used, nil
 }
 
 // rankBySorting is rankByBitmap for ids that lie too far apart for a bitmap.
-func rankBySorting(ends [][]uint32, threads int) []uint32 {
-	used := distinct(ends)
+func rankBySorting(ends [][]uint32, threads int, allow func(bytes int64) error) ([]uint32, error) {
+	used, err := distinct(ends, allow)
+	if err != nil {
+		return nil, err
+	}
 	slices.Sort(used)
 	// starts narrows each search to the few ids that share its high bits.
 	shift := max(0, bits.Len32(used[len(used)-1])-bits.Len(uint(len(used))))
@@ -135,12 +159,12 @@ func rankBySorting(ends [][]uint32, threads int) []uint32 {
 		i, _ := slices.BinarySearch(used[lo:starts[id>>shift+1]], id)
 		return lo + uint32(i)
 	})
-	return used
+	return used, nil
 }
 
 // distinct returns each id once, in no order. It uses a hash set in which 0
 // marks an empty slot; a Go map takes several times the time and memory.
-func distinct(ends [][]uint32) []uint32 {
+func distinct(ends [][]uint32, allow func(bytes int64) error) ([]uint32, error) {
 	slots, count, hasZero := make([]uint32, 64), 0, false
 	multiplier := rand.Uint64() | 1 // random, so that no file can force collisions
 	insert := func(id uint32) {
@@ -157,6 +181,9 @@ func distinct(ends [][]uint32) []uint32 {
 	}
 	for _, ids := range ends {
 		for 2*count+len(ids) >= len(slots) {
+			if err := allow(12 * int64(len(slots))); err != nil {
+				return nil, err
+			}
 			old := slots
 			slots, count = make([]uint32, 2*len(old)), 0
 			for _, id := range old {
@@ -177,7 +204,7 @@ func distinct(ends [][]uint32) []uint32 {
 	if hasZero {
 		used = append(used, 0)
 	}
-	return used
+	return used, nil
 }
 
 // orderNames keeps the order of first appearance, unless all names are integers.

@@ -1,6 +1,7 @@
 package graphio
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -21,9 +22,8 @@ const (
 type nodeSet struct {
 	// tables has the names of the sources and of the targets. The two are the
 	// same table unless the graph is bipartite.
-	tables   [2]*textio.Interner
-	named    bool
-	prefixed bool
+	tables [2]*textio.Interner
+	named  bool
 }
 
 // freshName is an end of an edge whose name was not known when it was parsed.
@@ -32,13 +32,19 @@ type freshName struct {
 	edge, end int32
 }
 
-func newNodeSet(bipartite bool) *nodeSet {
+func newNodeSet(memory *budget, bipartite bool) *nodeSet {
 	n := &nodeSet{tables: [2]*textio.Interner{{}, {}}}
+	memory.watchNames(n.tables[0])
+	memory.watchNames(n.tables[1])
 	if !bipartite {
 		n.tables[1] = n.tables[0]
 	}
 	return n
 }
+
+func (n *nodeSet) isBipartite() bool { return n.tables[0] != n.tables[1] }
+
+var errManyNodes = fmt.Errorf("there are more nodes than the limit of %d", sparsemat.MaxNodes)
 
 // lookUp numbers the last edges of e, whose names wait in e.pending. It runs on
 // many threads, so it leaves new names to admit.
@@ -58,15 +64,9 @@ func (n *nodeSet) lookUp(e *edgeChunk) {
 	e.pending = [2][][]byte{e.pending[0][:0], e.pending[1][:0]}
 }
 
-// admit brings a chunk and the batches before it to the same kind of number.
-func (n *nodeSet) admit(e *edgeChunk, earlier []sparsemat.Edges) error {
-	switch {
-	case e.named && !n.named:
-		n.named = true
-		for _, batch := range earlier {
-			n.addNumbers(batch)
-		}
-	case n.named && !e.named:
+// admit gives numbers in the tables to the ends of a chunk that lack them.
+func (n *nodeSet) admit(e *edgeChunk) error {
+	if n.named && !e.named {
 		n.addNumbers(e.Edges)
 	}
 	ends := [2][]uint32{e.From, e.To}
@@ -74,7 +74,7 @@ func (n *nodeSet) admit(e *edgeChunk, earlier []sparsemat.Edges) error {
 		ends[f.end][f.edge] = n.tables[f.end].Add(f.name)
 	}
 	if max(n.tables[0].Len(), n.tables[1].Len()) > sparsemat.MaxNodes {
-		return fmt.Errorf("there are more nodes than the limit of %d", sparsemat.MaxNodes)
+		return errManyNodes
 	}
 	return nil
 }
@@ -91,33 +91,51 @@ func (n *nodeSet) addNumbers(e sparsemat.Edges) {
 }
 
 // number puts the nodes in their final order, and rewrites the batches to match.
-func (n *nodeSet) number(batches []sparsemat.Edges, header konectHeader, threads int) (shape, error) {
+func (n *nodeSet) number(in *input, batches []sparsemat.Edges, header konectHeader) (shape, error) {
 	var sources, targets [][]uint32
+	var held int64
 	for _, e := range batches {
 		sources, targets = append(sources, e.From), append(targets, e.To)
+		held += 8 * int64(len(e.From)+len(e.Weights))
 	}
-	order := func(table *textio.Interner, ends [][]uint32, declared int64) side {
+	threads := in.opts.Threads
+	order := func(table *textio.Interner, ends [][]uint32, declared int64) (side, error) {
 		if n.named {
-			return orderNames(table, ends, threads)
+			return orderNames(table, ends, threads), nil
 		}
-		return orderNumbers(ends, declared, threads)
+		return orderNumbers(ends, declared, threads, func(bytes int64) error { return in.memory.check(held + bytes) })
 	}
-	if n.tables[0] == n.tables[1] {
-		all := order(n.tables[0], append(sources, targets...), max(header.rows, header.columns))
-		return shape{nodes: all.count, names: all.pack()}, nil
+	if !n.isBipartite() {
+		all, err := order(n.tables[0], append(sources, targets...), header.nodes(false))
+		return shape{nodes: all.count, names: all.pack()}, err
 	}
-	left, right := order(n.tables[0], sources, header.rows), order(n.tables[1], targets, header.columns)
-	s := shape{nodes: left.count + right.count, left: left.count}
-	if s.nodes > sparsemat.MaxNodes {
-		return s, fmt.Errorf("there are more nodes than the limit of %d", sparsemat.MaxNodes)
+	left, errLeft := order(n.tables[0], sources, header.rows)
+	right, errRight := order(n.tables[1], targets, header.columns)
+	if err := cmp.Or(errLeft, errRight); err != nil {
+		return shape{}, err
+	}
+	if count := int64(left.count + right.count); !n.named && !left.precedes(right) {
+		if err := in.memory.check(held + namesBytes(count, idDigits*count)); err != nil {
+			return shape{}, err
+		}
 	}
 	rewrite(targets, threads, func(id uint32) uint32 { return id + uint32(left.count) })
-	if left.names == nil && right.names == nil && left.first+int64(left.count) == right.first {
+	return in.joinSides(left, right)
+}
+
+// joinSides returns the shape of a bipartite graph, in which no two nodes share a name.
+func (in *input) joinSides(left, right side) (shape, error) {
+	s := shape{nodes: left.count + right.count, left: left.count}
+	if s.nodes > sparsemat.MaxNodes {
+		return s, errManyNodes
+	}
+	if left.precedes(right) {
 		s.names = sparsemat.NumberedFrom(left.first)
 		return s, nil
 	}
 	names := slices.Concat(left.list(), right.list())
-	if n.prefixed = sharesName(names[:s.left], names[s.left:]); n.prefixed {
+	if sharesName(names[:s.left], names[s.left:]) {
+		in.notef("the two sides share names, so those of the first start with %q and those of the second with %q", leftPrefix, rightPrefix)
 		for i, name := range names {
 			if names[i] = rightPrefix + name; i < s.left {
 				names[i] = leftPrefix + name

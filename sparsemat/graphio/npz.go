@@ -87,37 +87,48 @@ func (r *npzReader) start() (string, error) {
 		return "", err
 	}
 	r.rows, r.cols = dims[0], dims[1]
-	if r.data, err = r.open("data", -1); err != nil {
-		return "", err
-	}
-	// Diagonals are padded with anything at all.
-	r.values, err = r.data.floats(r.in.opts.Unweighted || layout == "dia")
+	r.data, err = r.open("data", -1)
 	return layout, err
+}
+
+// readValues reads the data. Each layout calls it once the headers of its other
+// arrays agree with that of the data, and before it reads them.
+func (r *npzReader) readValues(others int64, lax bool) (err error) {
+	// An element is read as a float, and then becomes a weighted edge.
+	if err := r.in.memory.check(24*min(r.data.count, 1<<56) + 12*others); err != nil {
+		return err
+	}
+	r.values, err = r.data.floats(lax || r.in.opts.Unweighted)
+	return err
+}
+
+func (r *npzReader) find(name string) *zip.File {
+	if i := slices.IndexFunc(r.archive.File, func(f *zip.File) bool { return f.Name == name+".npy" }); i >= 0 {
+		return r.archive.File[i]
+	}
+	return nil
 }
 
 // open finds an array, which must have that many dimensions unless that is negative.
 func (r *npzReader) open(name string, dimensions int) (*npyArray, error) {
-	i := slices.IndexFunc(r.archive.File, func(f *zip.File) bool { return f.Name == name+".npy" })
-	if i < 0 {
+	file := r.find(name)
+	if file == nil {
 		return nil, fmt.Errorf("the archive has no %s.npy; save a sparse matrix with scipy.sparse.save_npz", name)
 	}
-	a, err := openNPY(r.in.ctx, r.archive.File[i], r.in.file.Size())
+	a, err := openNPY(r.in.ctx, file, r.in.file.Size())
 	if err == nil && dimensions >= 0 && len(a.shape) != dimensions {
 		err = a.errorf("it has %s, not %d", textio.Count(len(a.shape), "dimension"), dimensions)
 	}
 	return a, err
 }
 
-// npzVector reads count integers from least to most.
-func npzVector[T uint32 | int64](r *npzReader, name string, count, least, most int64) ([]T, error) {
+// vector finds an array of count elements.
+func (r *npzReader) vector(name string, count int64) (*npyArray, error) {
 	a, err := r.open(name, 1)
-	if err != nil {
-		return nil, err
+	if err == nil && a.count != count {
+		err = a.errorf("it has %s, but the other arrays call for %d", textio.Count(a.count, "element"), count)
 	}
-	if a.count != count {
-		return nil, a.errorf("it has %s, not %d", textio.Count(a.count, "element"), count)
-	}
-	return readIntegers[T](a, least, most)
+	return a, err
 }
 
 // stored returns the first dimension of the data, which must have that many.
@@ -134,14 +145,22 @@ func (r *npzReader) compressed(majors, minors int64, dimensions int) (major, min
 	if err = cmp.Or(err, checkNodes(majors, r.data.count)); err != nil {
 		return nil, nil, err
 	}
-	offsets, err := npzVector[int64](r, "indptr", majors+1, 0, count)
+	indptr, errIndptr := r.vector("indptr", majors+1)
+	indices, errIndices := r.vector("indices", count)
+	if err := cmp.Or(errIndptr, errIndices); err != nil {
+		return nil, nil, err
+	}
+	if err := r.readValues(majors, false); err != nil {
+		return nil, nil, err
+	}
+	offsets, err := readIntegers[int64](indptr, 0, count)
 	if err != nil {
 		return nil, nil, err
 	}
 	if offsets[0] != 0 || offsets[majors] != count || !slices.IsSorted(offsets) {
 		return nil, nil, fmt.Errorf("indptr.npy in the archive does not rise from 0 to %d", count)
 	}
-	if minor, err = npzVector[uint32](r, "indices", count, 0, minors-1); err != nil {
+	if minor, err = readIntegers[uint32](indices, 0, minors-1); err != nil {
 		return nil, nil, err
 	}
 	return rowOfEach(offsets), minor, nil
@@ -152,12 +171,47 @@ func (r *npzReader) coordinates() (e sparsemat.Edges, err error) {
 	if err != nil {
 		return e, err
 	}
-	if e.From, err = npzVector[uint32](r, "row", count, 0, r.rows-1); err != nil {
+	if r.find("coords") != nil {
+		return r.stackedCoordinates(count)
+	}
+	rows, errRows := r.vector("row", count)
+	cols, errCols := r.vector("col", count)
+	if err := cmp.Or(errRows, errCols); err != nil {
 		return e, err
 	}
-	e.To, err = npzVector[uint32](r, "col", count, 0, r.cols-1)
+	if err := r.readValues(0, false); err != nil {
+		return e, err
+	}
+	e.From, errRows = readIntegers[uint32](rows, 0, r.rows-1)
+	e.To, errCols = readIntegers[uint32](cols, 0, r.cols-1)
 	e.Weights = r.values
-	return e, err
+	return e, cmp.Or(errRows, errCols)
+}
+
+// stackedCoordinates reads the rows and the columns from one array of 2 × count.
+func (r *npzReader) stackedCoordinates(count int64) (e sparsemat.Edges, err error) {
+	a, err := r.open("coords", 2)
+	if err != nil {
+		return e, err
+	}
+	if a.shape[0] != 2 || a.shape[1] != count {
+		return e, a.errorf("it is %d × %d, but the other arrays call for 2 × %d", a.shape[0], a.shape[1], count)
+	}
+	if err := r.readValues(0, false); err != nil {
+		return e, err
+	}
+	coords, err := readIntegers[uint32](a, 0, max(r.rows, r.cols)-1)
+	if err != nil {
+		return e, err
+	}
+	e = sparsemat.Edges{From: make([]uint32, count), To: make([]uint32, count), Weights: r.values}
+	for k := range count {
+		e.From[k], e.To[k] = coords[a.index(0, k)], coords[a.index(1, k)]
+		if int64(e.From[k]) >= r.rows || int64(e.To[k]) >= r.cols {
+			return e, a.errorf("entry (%d, %d) lies outside the %d × %d matrix", e.From[k], e.To[k], r.rows, r.cols)
+		}
+	}
+	return e, nil
 }
 
 // appendNonzero adds an entry of a layout that pads with zeros.
@@ -192,7 +246,14 @@ func (r *npzReader) diagonals() (e sparsemat.Edges, err error) {
 	if err != nil {
 		return e, err
 	}
-	offsets, err := npzVector[int64](r, "offsets", count, math.MinInt32, math.MaxInt32)
+	a, err := r.vector("offsets", count)
+	if err != nil {
+		return e, err
+	}
+	if err := r.readValues(count, true); err != nil { // diagonals are padded with anything at all
+		return e, err
+	}
+	offsets, err := readIntegers[int64](a, math.MinInt32, math.MaxInt32)
 	for k, offset := range offsets {
 		for j := max(offset, 0); j < min(r.cols, r.rows+offset, r.data.shape[1]); j++ {
 			appendNonzero(&e, j-offset, j, r.values[r.data.index(int64(k), j)])
@@ -218,18 +279,7 @@ func (r *npzReader) finish(e sparsemat.Edges) (*sparsemat.Graph, error) {
 	if r.data.kind == 'b' {
 		e.Weights = nil
 	}
-	s := shape{nodes: int(r.rows), directed: true}
-	if r.rows != r.cols || in.opts.Bipartite {
-		if s = (shape{nodes: int(r.rows + r.cols)}); r.cols > 0 {
-			s.left = int(r.rows)
-		}
-		for k := range e.To {
-			e.To[k] += uint32(r.rows)
-		}
-	}
-	g, err := in.finish(s, []sparsemat.Edges{e})
-	if err == nil && g.Directed && isSymmetric(&g.CSR) {
-		g.Directed = false
-	}
-	return g, err
+	s, set := in.matrixShape(r.rows, r.cols), edgeSet{batches: []sparsemat.Edges{e}}
+	set.shiftTargets(s.left)
+	return in.finish(s, set)
 }

@@ -68,7 +68,7 @@ var npzCases = []formatCase{
 	{"complex", npzPair(npy[float32]("<c8", "2,", 1, 0, 1, 0)), "error: data.npy in the archive: it holds complex", ""},
 	{"pickle", npzPair(npy[uint8]("|O", "2,")), "error: data.npy in the archive: it holds pickled", ""},
 	{"false shape", npzPair(npy[int8]("|i1", "99999999999,", 1, 1)), "error: data.npy in the archive: its shape needs", ""},
-	{"lengths differ", npzPair(npyInts(1)), "error: row.npy in the archive: it has 2 elements, not 1", ""},
+	{"lengths differ", npzPair(npyInts(1)), "error: row.npy in the archive: it has 2 elements, but the other arrays call for 1", ""},
 	{"out of range", npz("coo", 2, 2, "row", npyInts(0), "col", npyInts(-1), "data", npyInts(1)), "error: col.npy in the archive: element 0: -1 lies outside", ""},
 	{"falling", npz("csr", 3, 3, "indptr", npyInts(0, 1, 0, 1), "indices", npyInts(0), "data", npyInts(1)), "error: indptr.npy in the archive does not rise", ""},
 	{"huge", npz("coo", 2e9, 2e9, "row", npyInts(), "col", npyInts(), "data", npyInts()), "error: 2000000000 nodes are declared", ""},

@@ -1,6 +1,7 @@
 package graphio
 
 import (
+	"cmp"
 	"strconv"
 	"strings"
 
@@ -35,9 +36,11 @@ func (in *input) noteOddNames(table *textio.Interner) {
 	}
 }
 
-// lookalikeKey ignores letter case, Unicode forms and the spelling of a number.
+// lookalikeKey ignores letter case, Unicode forms, punctuation at the end and the
+// spelling of a number.
 func lookalikeKey(name string) string {
 	key := strings.ToLower(norm.NFKC.String(name))
+	key = cmp.Or(strings.TrimRight(key, ".,;:!?\"' "), key)
 	if key == "" || key[0]-'0' > 9 {
 		return key
 	}

@@ -1,6 +1,7 @@
 // Package graphio reads and writes graphs in the formats that people have: edge
-// lists, CSV and TSV, Matrix Market, METIS, Pajek, GML, GraphML, SciPy's .npz,
-// and the .csr and .csr.zst of package sparsemat.
+// and adjacency lists, CSV, TSV, Parquet, JSON, dense and Matrix Market matrices,
+// METIS, Pajek, GML, GraphML, GEXF, SIF, SciPy's .npz, and the .csr and .csr.zst
+// of package sparsemat.
 //
 // [Read] and [ReadFile] tell the format, the compression (gzip, zstd, bzip2, xz)
 // and the text encoding from the content and the name. What they had to assume
@@ -32,23 +33,24 @@ type Options struct {
 	Unweighted bool
 	// Threads limits the threads used; 0 means every core.
 	Threads int
-	// MaxMemory, if positive, refuses a .csr or .csr.zst whose graph would take
-	// more bytes. Other formats do not tell their size in advance.
+	// MaxMemory, if positive, refuses a graph whose reading would take more bytes.
+	// A reader counts its memory as it goes, and stops when it reaches the limit.
 	MaxMemory int64
 	// Encoding names the encoding of text without a byte-order mark, such as
 	// "utf-8", "utf-16le", "windows-1250" or "shift_jis".
 	Encoding string
+	// Columns picks the source, the target and optionally the weight, each by
+	// its name in the header or by its number, counting from 1. Where edges have
+	// attributes, as in GraphML, the third names the one that holds the weight.
+	Columns []string
 
-	// The remaining fields apply to edge lists, CSV and TSV.
+	// The remaining fields apply to tables of text.
 
 	// Delimiter is "tab", "space" (any run of blanks), "comma", "semicolon",
-	// "pipe" or one punctuation mark.
+	// "pipe" or punctuation such as ":" or "::".
 	Delimiter string
 	// Header is "yes" or "no": whether the first row names the columns.
 	Header string
-	// Columns picks the source, the target and optionally the weight, each by
-	// its name in the header or by its number, counting from 1.
-	Columns []string
 	// Decimal is "point" or "comma": the decimal mark of the weights.
 	Decimal string
 	// Comment lists the characters that start a comment line, or is "none".
@@ -58,7 +60,7 @@ type Options struct {
 // Validate reports the first option whose value is not understood. Reading
 // checks this too; a command calls it to tell bad usage from bad input.
 func (o Options) Validate() error {
-	if o.Format != "" && formatNamed(o.Format) == nil {
+	if o.Format != "" && o.Format != Parts && formatNamed(o.Format) == nil {
 		return fmt.Errorf("unknown --format %q; the formats are %s", o.Format, formatNames())
 	}
 	if n := len(o.Columns); n == 1 || n > 3 || slices.Contains(o.Columns, "") {

@@ -21,7 +21,7 @@ func sniffPajek(head []byte) bool {
 		if pajekStart.Match(line) {
 			return true
 		}
-		if word, _ := cutWord(line); len(word) > 0 && word[0] != '%' {
+		if word, _ := cutWord(line); len(word) > 0 && word[0] != '%' && word[0] != '#' {
 			titles++
 		}
 	}
@@ -39,7 +39,7 @@ type pajekReader struct {
 
 	nodes, left int64
 	described   map[uint32]struct{}
-	labels      labelSet
+	labels      *labelSet
 	edges       mixedEdges
 
 	directed          bool // of the current section
@@ -52,12 +52,13 @@ type pajekReader struct {
 
 func readPajek(in *input) (*sparsemat.Graph, error) {
 	r := &pajekReader{in: in, inNetwork: true, described: map[uint32]struct{}{}, relations: map[string]struct{}{}}
-	r.section = r.skip
-	lines := textio.NewLines(in.text)
+	r.section, r.labels, r.edges = r.skip, in.newLabelSet(), in.newMixedEdges()
+	in.memory.watch(func() int64 { return 24*int64(len(r.described)) + 64*int64(len(r.relations)) })
+	lines := in.lines()
 	for lines.Scan() {
 		var err error
 		switch line := bytes.Trim(lines.Bytes(), " \t\x1a"); {
-		case r.done, len(line) == 0, line[0] == '%', bytes.HasPrefix(line, []byte("/*")):
+		case r.done, len(line) == 0, line[0] == '%', line[0] == '#', bytes.HasPrefix(line, []byte("/*")):
 		case line[0] == '*':
 			err = r.startSection(line)
 		default:
@@ -129,7 +130,7 @@ func (r *pajekReader) startSection(line []byte) error {
 		if r.inNetwork {
 			return r.startVertices(rest)
 		}
-	case "arcs", "edges", "arcslist", "edgeslist", "matrix":
+	case "arcs", "edges", "links", "arcslist", "edgeslist", "matrix":
 		if !r.hasVertices {
 			return fmt.Errorf("%s comes before *Vertices", word)
 		}
@@ -164,9 +165,12 @@ func (r *pajekReader) startVertices(text []byte) error {
 
 func (r *pajekReader) startEdges(keyword string) {
 	r.directed = strings.HasPrefix(keyword, "arcs") || keyword == "matrix" && r.left == 0
+	if keyword == "links" { // Infomap's word for either, as a flag of its own decides
+		r.directed = r.in.opts.Directed
+	}
 	r.sawArcs, r.sawEdges = r.sawArcs || r.directed, r.sawEdges || !r.directed
 	switch keyword {
-	case "arcs", "edges":
+	case "arcs", "edges", "links":
 		r.section = r.pair
 	case "arcslist", "edgeslist":
 		r.section = r.list

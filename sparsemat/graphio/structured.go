@@ -9,14 +9,13 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 	"unicode/utf8"
 
 	"github.com/ssbig/ssbig/internal/storage/textio"
 	"github.com/ssbig/ssbig/sparsemat"
 )
 
-// This file holds what the readers of METIS, Pajek, GML and GraphML share.
+// This file holds what the readers of METIS, Pajek, GML, GraphML and GEXF share.
 
 // maxNesting is the deepest nesting of GML lists or GraphML elements.
 const maxNesting = 256
@@ -91,14 +90,18 @@ func expandEntities(text []byte) []byte {
 // mixedEdges collects a graph in which each edge says whether it is directed,
 // and may or may not have a weight.
 type mixedEdges struct {
-	arcs, edges              edgeBuffer
+	arcs, edges              *edgeStore
 	directed, total, weighed int64
 }
 
+func (in *input) newMixedEdges() mixedEdges {
+	return mixedEdges{arcs: in.newEdgeStore(!in.opts.Unweighted, true), edges: in.newEdgeStore(!in.opts.Unweighted, false)}
+}
+
 func (m *mixedEdges) add(u, v uint32, directed bool, weight float64, hasWeight bool) {
-	b := &m.edges
+	b := m.edges
 	if m.total++; directed {
-		b = &m.arcs
+		b = m.arcs
 		m.directed++
 	}
 	if hasWeight {
@@ -117,12 +120,13 @@ func (m *mixedEdges) finish(in *input, s shape) (*sparsemat.Graph, error) {
 	s.directed = m.directed > 0 || m.total == 0 && s.directed
 	switch m.directed {
 	case 0:
-		return in.finish(s, m.edges.take())
+		return in.finish(s, m.edges.take(false))
 	case m.total:
-		return in.finish(s, m.arcs.take())
+		return in.finish(s, m.arcs.take(true))
 	}
 	in.notef("the file mixes arcs and edges, so the graph is directed and %s became arcs both ways", textio.Count(m.total-m.directed, "edge"))
-	g, err := in.finish(shape{nodes: s.nodes}, m.edges.take())
+	m.arcs.weighted = m.weighed > 0
+	g, err := in.finish(shape{nodes: s.nodes}, m.edges.take(false))
 	if err != nil {
 		return nil, err
 	}
@@ -130,7 +134,9 @@ func (m *mixedEdges) finish(in *input, s shape) (*sparsemat.Graph, error) {
 	if m.weighed > 0 && both.Weights == nil {
 		both.Weights = slices.Repeat([]float64{1}, len(both.To))
 	}
-	return in.finish(s, append(m.arcs.take(), both))
+	set := m.arcs.take(true)
+	set.batches = append(set.batches, both)
+	return in.finish(s, set)
 }
 
 // rowOfEach returns the row of each entry of a CSR matrix.
@@ -158,6 +164,23 @@ type declaredNodes struct {
 	ids textio.Interner
 	// mentioned holds the line of a node's first mention, and 0 once it is declared.
 	mentioned []int64
+}
+
+func (in *input) newDeclaredNodes() *declaredNodes {
+	s := new(declaredNodes)
+	in.memory.watchNames(&s.ids)
+	return s
+}
+
+// noteUndeclared points out the nodes that only edges mention.
+func (s *declaredNodes) noteUndeclared(in *input) {
+	if count, u := s.undeclared(); count > 0 {
+		in.noteAdded(count, s.ids.Name(u))
+	}
+}
+
+func (in *input) noteAdded(count int, example []byte) {
+	in.notef("added %s that edges name but the file does not declare, such as %s", textio.Count(count, "node"), textio.Show(example))
 }
 
 // mention returns the node with the id, adding it if it is new.
@@ -192,10 +215,27 @@ func (s *declaredNodes) undeclared() (count, first int) {
 type labelSet struct {
 	nodes []uint32
 	texts []string
+	size  int64 // of the texts
+}
+
+func (in *input) newLabelSet() *labelSet {
+	l := new(labelSet)
+	in.memory.watch(func() int64 { return namesBytes(int64(len(l.nodes)), l.size) })
+	return l
 }
 
 func (l *labelSet) add(u uint32, text []byte) {
 	l.nodes, l.texts = append(l.nodes, u), append(l.texts, string(text))
+	l.size += int64(len(text))
+}
+
+// over returns a copy of names in which the nodes that have a label bear it.
+func (l *labelSet) over(names []string) []string {
+	names = slices.Clone(names)
+	for i, u := range l.nodes {
+		names[u] = l.texts[i]
+	}
+	return names
 }
 
 // names names each node by its label, or by its id if it has none. If that would
@@ -240,25 +280,4 @@ func compactNames(list []string) sparsemat.Names {
 		return sparsemat.NumberedFrom(first)
 	}
 	return sparsemat.NamesOf(list)
-}
-
-// unusedNumbers remembers a few numeric edge attributes that are not weights.
-type unusedNumbers []string
-
-func (n *unusedNumbers) add(name string) {
-	if len(*n) < 5 && !slices.Contains(*n, name) {
-		*n = append(*n, name)
-	}
-}
-
-// note tells of the attributes if the edges got no weights.
-func (n unusedNumbers) note(in *input, m *mixedEdges) {
-	if len(n) == 0 || m.weighed > 0 || m.total == 0 || in.opts.Unweighted {
-		return
-	}
-	shown := make([]string, len(n))
-	for i, name := range n {
-		shown[i] = textio.Show(name)
-	}
-	in.notef("the graph is unweighted: weights are read from \"weight\" or \"value\", not from %s", strings.Join(shown, ", "))
 }

@@ -127,7 +127,7 @@ var gmlCases = []formatCase{
 	{"equal labels", `graph [ node [ id 7 label "a" ] node [ id 3 label "a" ] ]`, "7,3:", "named by id"},
 	{"weight over value", gmlNodes + "edge [ source 1 target 2 value 3 weight -1.5E+1 ] ]", "1,2: 1-2=-15", ""},
 	{"value", gmlNodes + "edge [ source 1 target 2 value 3 ] ]", "1,2: 1-2=3", `from "value"`},
-	{"other numbers", gmlNodes + "edge [ source 1 target 2 cost 3 ] ]", "1,2: 1-2", `not from "cost"`},
+	{"other numbers", gmlNodes + "edge [ source 1 target 2 cost 3 ] ]", "1,2: 1-2", "--columns source,target,cost"},
 	{"direction by edge", gmlNodes + "edge [ source 2 target 1 directed 1 ] ]", "1,2: 2>1", ""},
 	{"two graphs", gmlNodes + "] graph [ node [ id 3 ] ]", "1,2:", "only the first"},
 	{"truncated", gmlNodes + "edge [ source 1 target 2 ]", "error: line 2: the file ends within the list that starts on line 1", ""},
@@ -151,7 +151,7 @@ const weightKey = `<key id="w" for="edge" attr.name="Weight" attr.type="double">
 
 var graphMLCases = []formatCase{
 	{"weights", graphML(weightKey, `<edge source="a" target="b"><data key="w"> 2.5 </data></edge><edge source="b" target="b"/>`), "a,b: a-b=2.5 b-b=7", ""},
-	{"a weight key for each type", graphML(`<key id="1" for="edge" attr.name="weight" attr.type="long"/>`+weightKey,
+	{"a weight key for each type", graphML(`<key id="1" for="edge" attr.name="Weight" attr.type="long"/>`+weightKey,
 		`<edge source="a" target="b"><data key="1">2</data></edge><edge source="b" target="b"><data key="w">.5</data></edge>`), "a,b: a-b=2 b-b=0.5", ""},
 	{"value", graphML(`<key id="v" attr.name="value" attr.type="int"/>`, `<edge source="a" target="b"><data key="v">3</data></edge>`), "a,b: a-b=3", `"value"`},
 	{"other numbers", graphML(`<key id="c" attr.name="cost" attr.type="int"/>`, `<edge source="a" target="b"><data key="c">3</data></edge>`), "a,b: a-b", `"cost"`},
@@ -167,7 +167,7 @@ var graphMLCases = []formatCase{
 	{"bad weight", graphML(weightKey, `<edge source="a" target="b"><data key="w">x</data></edge>`), `error: line 2: the weight "x" is not a number`, ""},
 	{"late key", graphML("", `<edge source="a" target="b"/>`+weightKey), "error: line 2: the key of the weights is declared after edges", ""},
 	{"own entity", `<!DOCTYPE graphml [<!ENTITY e "x">]>` + graphML("", `<node id="&e;"/>`), "error: line 2: the XML is malformed: invalid character entity", ""},
-	{"GEXF", `<?xml version="1.0"?><gexf/>`, `error: line 1: the XML document is a "gexf"`, ""},
+	{"other XML", `<?xml version="1.0"?><svg/>`, `error: line 1: the XML document is a "svg"`, ""},
 	{"deep", graphML("", strings.Repeat("<a>", 300)), "error: line 2: the nesting is deeper", ""},
 }
 

@@ -34,9 +34,10 @@ type Attribute struct {
 	Strings []string
 }
 
-// writers holds the text formats that Write can make.
+// writers holds the formats other than CSR that Write can make.
 var writers = map[Format]func(*output) error{
 	EdgeList: writeEdgeList, CSV: writeCSV, TSV: writeTSV, MatrixMarket: writeMatrixMarket, GraphML: writeGraphML,
+	Parquet: writeParquet,
 }
 
 // FormatOf returns the format that a file's name stands for, looking past the
@@ -50,7 +51,7 @@ func FormatOf(name string) Format {
 }
 
 // Writable reports whether Write can make the format: CSR, MatrixMarket,
-// EdgeList, CSV, TSV and GraphML.
+// EdgeList, CSV, TSV, Parquet and GraphML.
 func (f Format) Writable() bool { return f == CSR || writers[f] != nil }
 
 // Write writes g to w. CSR holds all that a graph has; what another format must
@@ -59,7 +60,7 @@ func (f Format) Writable() bool { return f == CSR || writers[f] != nil }
 func Write(w io.Writer, g *sparsemat.Graph, format Format, opts WriteOptions) error {
 	switch {
 	case !format.Writable():
-		return fmt.Errorf("cannot write the format %q; those written are csr, mtx, edgelist, csv, tsv and graphml", format)
+		return fmt.Errorf("cannot write the format %q; those written are csr, mtx, edgelist, csv, tsv, parquet and graphml", format)
 	case len(opts.Attributes) > 0 && format != GraphML:
 		return errors.New("only GraphML can hold node attributes")
 	case format == CSR:
@@ -158,9 +159,10 @@ func appendWeight(dst []byte, w float64) []byte {
 	return strconv.AppendFloat(dst, w, 'g', -1, 64)
 }
 
-// escapedNames returns the names as escape writes them. Numbers need no escape.
+// escapedNames returns the names as escape writes them, unless it is nil. Numbers
+// need no escape.
 func (o *output) escapedNames(escape func(dst, name []byte) []byte) sparsemat.Names {
-	if _, numbered := o.g.Names.Numbered(); numbered {
+	if _, numbered := o.g.Names.Numbered(); numbered || escape == nil {
 		return o.g.Names
 	}
 	var name, buf []byte

@@ -2,6 +2,7 @@ package graphio
 
 import (
 	"bytes"
+	"context"
 	"fmt"
 	"io"
 	"unicode/utf8"
@@ -26,9 +27,9 @@ func writeEdgeList(o *output) error {
 	s := edgeSyntax{source: names, target: names, beforeTarget: " ", beforeWeight: " ", close: "\n"}
 	if _, numbered := names.Numbered(); !numbered {
 		s.beforeTarget, s.beforeWeight = "\t", "\t"
-		if o.needsHeader(s) {
-			o.printf("%s\n", o.header("\t"))
-		}
+	}
+	if _, numbered := names.Numbered(); (!numbered || !o.g.Directed) && o.needsHeader(s) {
+		o.printf("%s\n", o.header(s.beforeTarget))
 	}
 	o.edges(s)
 	return nil
@@ -39,8 +40,17 @@ func writeEdgeList(o *output) error {
 func (o *output) needsHeader(s edgeSyntax) bool {
 	var sample sampler
 	(&output{w: &sample, g: o.g, opts: WriteOptions{Threads: 1}}).edges(s)
-	layout, err := (&input{text: bytes.NewReader(sample)}).openEdgeTable()
-	return err != nil || len(sample) > 0 && (len(layout.Sample) == 0 || layout.Sample[0].Line > 1 || layout.Delimiter != '\t')
+	in := newInput(context.Background(), "", Options{})
+	in.text = bytes.NewReader(sample)
+	t, err := in.openTable(textio.Options{}, in.isHeader)
+	if err != nil || in.kindOfTable(t) != "" || refuseForeign(sample[:min(len(sample), sniffSize)]) != nil || formatOfContent(sample, false) != nil {
+		return true
+	}
+	layout, err := in.layOut(t)
+	if err != nil || len(sample) == 0 {
+		return err != nil
+	}
+	return len(layout.Sample) == 0 || layout.Sample[0].Line > 1 || layout.Delimiter != s.beforeTarget[0] || o.g.Values != nil && layout.weight < 0
 }
 
 // sampler takes the start of a file, and then fails.

@@ -3,20 +3,23 @@ package csrfile
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"hash/crc32"
 	"io"
 	"io/fs"
 	"math"
 	"sync"
 
-	"github.com/klauspost/compress/gzip"
 	"github.com/klauspost/compress/zstd"
+
+	"github.com/ssbig/ssbig/internal/storage/textio"
 )
 
 const (
-	// maxWindow is the largest zstd window accepted, which is zstd's own default limit.
+	// maxWindow is the largest window of a section's frame, which is zstd's own default limit.
 	maxWindow = 1 << 27
 	// maxSize bounds every size in an index, so that sums cannot overflow.
 	maxSize = 1 << 48
@@ -53,6 +56,12 @@ type section struct {
 // Open reads the header and index of a .csr or .csr.zst of the given size. It
 // also takes a .csr that another program compressed with zstd or gzip.
 func Open(ctx context.Context, r io.ReaderAt, size int64) (*File, error) {
+	return OpenWithin(ctx, r, size, 0)
+}
+
+// OpenWithin is Open for a caller that will read the whole graph. If memory is
+// positive, it refuses a graph that would take more bytes.
+func OpenWithin(ctx context.Context, r io.ReaderAt, size, memory int64) (*File, error) {
 	f := &File{r: r, size: size}
 	head, err := f.read(nil, 0, max(min(size, int64(len(headerFrame)+headerSize)), 0))
 	if err != nil {
@@ -60,7 +69,7 @@ func Open(ctx context.Context, r io.ReaderAt, size int64) (*File, error) {
 	}
 	head, f.compressed = bytes.CutPrefix(head, []byte(headerFrame))
 	if !f.compressed && isCompressed(head) {
-		return f.openForeign(ctx, head)
+		return f.openForeign(ctx, head, memory)
 	}
 	var chunks int64
 	if f.Header, chunks, err = decodeHeader(head); err != nil {
@@ -69,33 +78,34 @@ func Open(ctx context.Context, r io.ReaderAt, size int64) (*File, error) {
 	if err := f.readIndex(chunks); err != nil {
 		return nil, err
 	}
-	return f, nil
+	return f, checkMemory(f.Memory(), memory)
+}
+
+func checkMemory(need, limit int64) error {
+	if limit > 0 && need > limit {
+		return fmt.Errorf("the graph needs %d MiB of memory, and the limit is %d MiB", (need+1<<20-1)>>20, limit>>20)
+	}
+	return nil
 }
 
 // OpenStream is Open for a file that can only be read in order. It reads r to
 // its end and keeps the bytes in memory.
-func OpenStream(ctx context.Context, r io.Reader) (*File, error) {
-	in := bufio.NewReader(contextReader{ctx, r})
+func OpenStream(ctx context.Context, r io.Reader) (*File, error) { return openStream(ctx, r, 0) }
+
+func openStream(ctx context.Context, r io.Reader, memory int64) (*File, error) {
+	in := bufio.NewReader(textio.WithContext(ctx, r))
 	head, err := in.Peek(SniffSize)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
 	if Sniff(head) || !isCompressed(head) {
-		return buffer(ctx, in)
+		return buffer(ctx, in, memory)
 	}
-	if head[0] == gzipMagic[0] {
-		z, err := gzip.NewReader(in)
-		if err != nil {
-			return nil, streamError(ctx, err)
-		}
-		return buffer(ctx, z)
-	}
-	z, err := newStreamDecoder(in)
+	content, err := textio.NewDecompressor(in, memory)
 	if err != nil {
-		return nil, err
+		return nil, streamError(ctx, err)
 	}
-	defer z.Close()
-	return buffer(ctx, z)
+	return buffer(ctx, content, memory)
 }
 
 const gzipMagic = "\x1f\x8b"
@@ -111,20 +121,20 @@ func newStreamDecoder(r io.Reader) (*zstd.Decoder, error) {
 
 // openForeign opens a compressed file that does not start as ours do. One that
 // ends as ours do is ours, with a fault that a zstd decoder might overlook.
-func (f *File) openForeign(ctx context.Context, head []byte) (*File, error) {
+func (f *File) openForeign(ctx context.Context, head []byte, memory int64) (*File, error) {
 	if len(head) > len(headerFrame) && bytes.HasPrefix(head[len(headerFrame):], []byte(magic)) {
 		tail, err := f.read(nil, f.size-int64(len(tableTag)), int64(len(tableTag)))
 		if err == nil && string(tail) == tableTag {
 			return nil, damaged("its first frame is wrong")
 		}
 	}
-	return OpenStream(ctx, io.NewSectionReader(f.r, 0, f.size))
+	return openStream(ctx, io.NewSectionReader(f.r, 0, f.size), memory)
 }
 
 // buffer reads a file into memory and opens it. Memory grows with the bytes that
 // arrive, and reading stops when they are more than the header can explain.
-func buffer(ctx context.Context, r io.Reader) (*File, error) {
-	in := bufio.NewReader(contextReader{ctx, r})
+func buffer(ctx context.Context, r io.Reader, memory int64) (*File, error) {
+	in := bufio.NewReader(textio.WithContext(ctx, r))
 	head, err := in.Peek(len(headerFrame) + headerSize)
 	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, streamError(ctx, err)
@@ -137,16 +147,21 @@ func buffer(ctx context.Context, r io.Reader) (*File, error) {
 	if !h.Named && h.Entries < maxSize {
 		limit = 1024 + 256*chunks + 16*(int64(h.Nodes)+h.Entries)
 	}
-	data, err := io.ReadAll(io.LimitReader(in, limit))
+	graph := h.rowBytes(h.Nodes, min(h.Entries, maxSize))
+	var tooLarge error
+	data, err := textio.ReadAll(io.LimitReader(in, limit), func(held int64) error {
+		tooLarge = checkMemory(graph+held, memory)
+		return tooLarge
+	})
 	if err != nil {
-		return nil, streamError(ctx, err)
+		return nil, cmp.Or(tooLarge, streamError(ctx, err))
 	}
-	f, err := Open(ctx, bytes.NewReader(data), int64(len(data)))
+	f, err := Open(ctx, data, data.Size())
 	if err != nil {
 		return nil, err
 	}
 	f.Buffered = true
-	return f, nil
+	return f, checkMemory(f.Memory()+data.Size(), memory)
 }
 
 // streamError tells a decompressor's complaints from other failures.
@@ -158,18 +173,6 @@ func streamError(ctx context.Context, err error) error {
 		return errTruncated
 	}
 	return damaged("%w", err)
-}
-
-type contextReader struct {
-	ctx context.Context
-	r   io.Reader
-}
-
-func (c contextReader) Read(p []byte) (int, error) {
-	if err := c.ctx.Err(); err != nil {
-		return 0, err
-	}
-	return c.r.Read(p)
 }
 
 // read returns n bytes of the file, in buf if they fit.
@@ -363,7 +366,7 @@ func (f *File) prove(ctx context.Context, chunks []chunk, kind int, need int64) 
 		if err := z.Reset(io.NewSectionReader(f.r, s.at, s.stored)); err != nil {
 			return streamError(ctx, err)
 		}
-		n, err := io.Copy(sum, io.LimitReader(contextReader{ctx, z}, s.size+1))
+		n, err := io.Copy(sum, io.LimitReader(textio.WithContext(ctx, z), s.size+1))
 		if err != nil {
 			return streamError(ctx, err)
 		}

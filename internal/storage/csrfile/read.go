@@ -37,8 +37,8 @@ func (f *File) Memory() int64 {
 	return size
 }
 
-func (f *File) rowBytes(rows int, entries int64) int64 {
-	return 8*int64(rows+1) + entries*int64(4+8*rawcsr.Bit(f.Weighted))
+func (h Header) rowBytes(rows int, entries int64) int64 {
+	return 8*int64(rows+1) + entries*int64(4+8*rawcsr.Bit(h.Weighted))
 }
 
 // Read decodes and checks the whole graph.

@@ -99,3 +99,21 @@ func (m *Matrix) LoopsBefore(bounds []int, threads int) []int64 {
 	Accumulate(before)
 	return before
 }
+
+// DropZeros removes, in place, the entries whose value is zero.
+func (m *Matrix) DropZeros() {
+	if !slices.Contains(m.Values, 0) {
+		return
+	}
+	var k, kept int64
+	for i := range m.Rows() {
+		for ; k < m.Offsets[i+1]; k++ {
+			if m.Values[k] != 0 {
+				m.Columns[kept], m.Values[kept] = m.Columns[k], m.Values[k]
+				kept++
+			}
+		}
+		m.Offsets[i+1] = kept
+	}
+	m.Columns, m.Values = m.Columns[:kept], m.Values[:kept]
+}

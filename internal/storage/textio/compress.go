@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"bytes"
 	"compress/bzip2"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -16,11 +15,15 @@ import (
 	"github.com/ulikunitz/xz"
 )
 
-// MaxWindow is the largest zstd window or xz dictionary accepted, twice what
-// either tool uses at its highest level.
-const MaxWindow = 256 << 20
+// A zstd window or an xz dictionary may always take usualWindow, twice what either
+// tool uses at its highest level, and never more than longestWindow, which is
+// that of "zstd --long=31".
+const (
+	usualWindow   = 256 << 20
+	longestWindow = 2 << 30
+)
 
-var errWindow = fmt.Errorf("it needs a window above the limit of %d MiB; decompress it first", MaxWindow>>20)
+var errWindow = errors.New("window too large")
 
 // Compression names a compression format; it is empty for none.
 type Compression string
@@ -47,31 +50,121 @@ func BaseName(path string) string {
 // Decompress returns the content of r, whose compression it tells from the
 // first bytes. It reads r only within calls, and holds nothing to be closed.
 func Decompress(r io.Reader) (io.Reader, Compression, error) {
+	d, err := NewDecompressor(r, usualWindow)
+	return d, d.Kind, err
+}
+
+// Decompressor reads the content of a file that may be compressed, and words its
+// errors. None of them wraps io.ErrUnexpectedEOF, which callers of io.ReadFull
+// take for a normal end.
+type Decompressor struct {
+	Kind Compression
+
+	content             io.Reader
+	window, limit, read int64
+}
+
+// NewDecompressor is Decompress for a caller that may use so many bytes of memory,
+// or any number if that is 0. Half of them may go to a long window.
+func NewDecompressor(r io.Reader, memory int64) (*Decompressor, error) {
 	br := bufio.NewReaderSize(r, 64<<10)
+	d := &Decompressor{content: br, limit: longestWindow}
+	if memory > 0 {
+		d.limit = min(max(memory/2, usualWindow), longestWindow)
+	}
 	head, err := br.Peek(2048)
 	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, "", err
+		return d, err
 	}
-	var content io.Reader
-	kind := compressionOf(head)
-	switch kind {
+	switch d.Kind = compressionOf(head); d.Kind {
 	case Gzip:
-		content, err = gzip.NewReader(br)
+		d.content, err = newGzipMembers(br)
 	case Zstd:
-		content, err = zstd.NewReader(br, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(MaxWindow), zstd.WithDecoderMaxMemory(MaxWindow))
+		d.window = zstdWindow(head)
+		d.content, err = zstd.NewReader(br, zstd.WithDecoderConcurrency(1),
+			zstd.WithDecoderMaxWindow(uint64(d.limit)), zstd.WithDecoderMaxMemory(uint64(d.limit)))
 	case Bzip2:
-		content, err = bzip2.NewReader(br), nil
+		d.content, err = bzip2.NewReader(br), nil
 	case XZ:
-		if err = errWindow; xzDictionary(head) <= MaxWindow {
-			content, err = xz.NewReader(&xzSource{r: br})
-		}
+		d.content, err = xz.NewReader(&xzSource{r: br, d: d})
 	default:
-		return br, "", nil
+		return d, nil
 	}
-	if err != nil {
-		return nil, kind, kind.explain(err)
+	return d, d.explain(err)
+}
+
+func (d *Decompressor) Read(p []byte) (int, error) {
+	n, err := d.content.Read(p)
+	d.read += int64(n)
+	if err != io.EOF && d.Kind != "" { //nolint:errorlint // a wrapped EOF is a truncation
+		err = d.explain(err)
 	}
-	return decompressor{content, kind}, kind, nil
+	return n, err
+}
+
+// Memory returns the bytes of the window that have been filled so far.
+func (d *Decompressor) Memory() int64 { return min(d.window, d.read) }
+
+func (d *Decompressor) explain(err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF):
+		return fmt.Errorf("the %s data is truncated", d.Kind)
+	case errors.Is(err, errWindow), errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
+		return fmt.Errorf("the %s data needs a window above the limit of %d MiB; decompress it first", d.Kind, d.limit>>20)
+	}
+	return fmt.Errorf("cannot decompress the %s data: %w", d.Kind, err)
+}
+
+// zstdWindow returns the window of the first frame.
+func zstdWindow(head []byte) int64 {
+	var h zstd.Header
+	for h.Decode(head) == nil && h.Skippable && h.HeaderSize+int(h.SkippableSize) < len(head) {
+		head = head[h.HeaderSize+int(h.SkippableSize):]
+	}
+	if h.SingleSegment {
+		return int64(min(h.FrameContentSize, longestWindow))
+	}
+	return int64(h.WindowSize)
+}
+
+// gzipMembers reads the members of a gzip file one after another. Like gzip, it
+// passes over the zeros with which tapes and block devices pad a file.
+type gzipMembers struct {
+	r      *bufio.Reader
+	member *gzip.Reader
+}
+
+func newGzipMembers(r *bufio.Reader) (*gzipMembers, error) {
+	member, err := gzip.NewReader(r)
+	return &gzipMembers{r, member}, err
+}
+
+func (g *gzipMembers) Read(p []byte) (int, error) {
+	for {
+		g.member.Multistream(false)
+		n, err := g.member.Read(p)
+		if err != io.EOF { //nolint:errorlint // a wrapped EOF is a truncation
+			return n, err
+		}
+		if err := g.nextMember(); err != nil || n > 0 {
+			return n, err
+		}
+	}
+}
+
+func (g *gzipMembers) nextMember() error {
+	for {
+		c, err := g.r.ReadByte()
+		if err != nil {
+			return err
+		}
+		if c != 0 {
+			_ = g.r.UnreadByte() // it was just read
+			return g.member.Reset(g.r)
+		}
+	}
 }
 
 func compressionOf(head []byte) Compression {
@@ -87,76 +180,6 @@ func compressionOf(head []byte) Compression {
 		return XZ
 	}
 	return ""
-}
-
-// xzDictionary returns the dictionary size that the first block of an xz stream
-// asks for, or 0 if it cannot be told.
-func xzDictionary(head []byte) int64 {
-	const streamHeader, lzma2 = 12, 0x21
-	if len(head) < streamHeader+2 || head[streamHeader] == 0 {
-		return 0
-	}
-	flags, rest := head[streamHeader+1], head[streamHeader+2:]
-	for _, hasSize := range []bool{flags&0x40 != 0, flags&0x80 != 0} {
-		if _, n := binary.Uvarint(rest); hasSize && n > 0 {
-			rest = rest[n:]
-		}
-	}
-	if len(rest) < 3 || rest[0] != lzma2 || rest[2] > 40 {
-		return 0
-	}
-	return int64(2|rest[2]&1) << (rest[2]/2 + 11)
-}
-
-// xzSource reports the end of an xz file as unexpected unless a stream's footer
-// comes before it. The xz package takes a cut between blocks for a proper end.
-type xzSource struct {
-	r     io.Reader
-	last  [2]byte // before any zero padding
-	zeros int     // the padding so far
-}
-
-func (s *xzSource) Read(p []byte) (int, error) {
-	n, err := s.r.Read(p)
-	for _, c := range p[:n] {
-		switch {
-		case c == 0:
-			s.zeros++
-		case s.zeros > 0:
-			s.last, s.zeros = [2]byte{0, c}, 0
-		default:
-			s.last = [2]byte{s.last[1], c}
-		}
-	}
-	if errors.Is(err, io.EOF) && string(s.last[:]) != "YZ" {
-		err = io.ErrUnexpectedEOF
-	}
-	return n, err
-}
-
-// decompressor words the errors of a decompressing reader. None of them wraps
-// io.ErrUnexpectedEOF, which callers of io.ReadFull take for a normal end.
-type decompressor struct {
-	io.Reader
-	kind Compression
-}
-
-func (d decompressor) Read(p []byte) (int, error) {
-	n, err := d.Reader.Read(p)
-	if err != nil && err != io.EOF { //nolint:errorlint // a wrapped EOF is a truncation
-		err = d.kind.explain(err)
-	}
-	return n, err
-}
-
-func (c Compression) explain(err error) error {
-	switch {
-	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF):
-		return fmt.Errorf("the %s data is truncated", c)
-	case errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
-		err = errWindow
-	}
-	return fmt.Errorf("cannot decompress the %s data: %w", c, err)
 }
 
 // RefuseArchive explains content that starts as an archive or a workbook does.

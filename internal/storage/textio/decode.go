@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -32,9 +33,10 @@ type Decoder struct {
 	check checker
 }
 
-// NewDecoder decodes r. A byte-order mark settles the encoding, and then name.
-// Without either, UTF-16 and UTF-32 are told by their zero bytes, and text whose
-// first characters outside ASCII are not UTF-8 is taken for Windows-1252.
+// NewDecoder decodes r. A byte-order mark settles the encoding, then name, and then
+// an XML declaration. Without any, UTF-16 and UTF-32 are told by their zero bytes,
+// and text whose first characters outside ASCII are not UTF-8 is taken for
+// Windows-1252.
 func NewDecoder(r io.Reader, name string) (*Decoder, error) {
 	enc, err := lookupEncoding(name)
 	if err != nil {
@@ -48,7 +50,13 @@ func NewDecoder(r io.Reader, name string) (*Decoder, error) {
 	if marked, size := markedEncoding(head); marked != nil {
 		enc = marked
 		_, _ = br.Discard(size) // peeked above
-	} else if enc == nil {
+	}
+	if enc == nil {
+		if enc, err = declaredEncoding(head); err != nil {
+			return nil, err
+		}
+	}
+	if enc == nil {
 		enc = wideEncoding(head)
 	}
 	d := &Decoder{check: checker{settled: enc != nil}}
@@ -89,6 +97,9 @@ func lookupEncoding(name string) (encoding.Encoding, error) {
 		name = "macintosh"
 	}
 	enc, err := htmlindex.Get(name)
+	if err != nil { // Python's spellings
+		enc, err = htmlindex.Get(strings.NewReplacer("_", "-", "cp932", "shift_jis", "cp936", "gbk", "cp949", "euc-kr", "cp950", "big5").Replace(name))
+	}
 	if err != nil || enc == encoding.Replacement {
 		return nil, fmt.Errorf("unknown --encoding %q; examples are utf-8, utf-16le, windows-1252 and shift_jis", name)
 	}
@@ -110,6 +121,27 @@ func markedEncoding(head []byte) (encoding.Encoding, int) {
 		}
 	}
 	return nil, 0
+}
+
+var xmlDeclaration = regexp.MustCompile(`^\s*<\?xml\s[^>]*?encoding\s*=\s*["']([\w.:-]+)["']`)
+
+// declaredEncoding returns the encoding that an XML declaration names. A claim of
+// Unicode or ASCII adds nothing to what the bytes show, and is often left over from
+// before the file was saved again.
+func declaredEncoding(head []byte) (encoding.Encoding, error) {
+	match := xmlDeclaration.FindSubmatch(head)
+	if match == nil {
+		return nil, nil
+	}
+	name := strings.ToLower(string(match[1]))
+	if strings.HasPrefix(name, "utf") || strings.HasSuffix(name, "ascii") {
+		return nil, nil
+	}
+	enc, err := lookupEncoding(name)
+	if err != nil {
+		return nil, fmt.Errorf("the XML declaration names the unknown encoding %q; pass --encoding", name)
+	}
+	return enc, nil
 }
 
 // wideEncoding recognises unmarked UTF-16 and UTF-32, where the high bytes of

@@ -2,8 +2,11 @@ package textio
 
 import (
 	"bytes"
+	"encoding/binary"
 	"encoding/hex"
+	"hash/crc32"
 	"io"
+	"slices"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -117,13 +120,33 @@ func TestDecompress(t *testing.T) {
 }
 
 func TestLargeWindowsAreRefused(t *testing.T) {
-	const xzDictionaryByte = 16
-	x := compressedSamples(t)[XZ]
-	x[xzDictionaryByte] = 40
-	for _, file := range [][]byte{x, []byte("\x28\xb5\x2f\xfd\x00\xa8\x21\x00\x001 2\n")} {
+	const blockHeader, dictionary, checksum = 12, 16, 20
+	small := compressedSamples(t)[XZ]
+	large := bytes.Clone(small)
+	large[dictionary] = 40
+	binary.LittleEndian.PutUint32(large[checksum:], crc32.ChecksumIEEE(large[blockHeader:checksum]))
+	longZstd := []byte("\x28\xb5\x2f\xfd\x00\x98\x21\x00\x001 2\n") // a window of 512 MiB
+	for _, file := range [][]byte{large, slices.Concat(small, large), longZstd, slices.Concat(compressedSamples(t)[Zstd], longZstd)} {
 		if _, _, err := decompressAll(file); err == nil || !strings.Contains(err.Error(), "limit of 256 MiB") {
 			t.Errorf("got %v", err)
 		}
+	}
+	d, err := NewDecompressor(bytes.NewReader(longZstd), 1<<30)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if text, err := io.ReadAll(d); string(text) != "1 2\n" || err != nil || d.Memory() != 4 {
+		t.Errorf("with room for the window: %q, %v, %d bytes", text, err, d.Memory())
+	}
+}
+
+func TestGzipPadding(t *testing.T) {
+	file, zeros := compressedSamples(t)[Gzip], make([]byte, 100_000)
+	if got, _, err := decompressAll(slices.Concat(file, zeros[:3], file, zeros)); got != sampleText+sampleText || err != nil {
+		t.Errorf("padding gives %q, %v", got, err)
+	}
+	if _, _, err := decompressAll(slices.Concat(file, zeros, []byte("3 4\n5 6\n7 8\n"))); err == nil {
+		t.Error("text after the padding was dropped in silence")
 	}
 }
 

@@ -18,16 +18,16 @@ type detector struct {
 
 // detect returns the table and the place in the text where its body starts.
 func (d *detector) detect() (*Table, int, error) {
-	delimiter, _ := d.opts.delimiter()
+	dialect := d.opts.Dialect()
 	// Excel takes a first line of "sep=;" as the delimiter.
 	if line, rest := CutLine(d.text); len(line) >= 5 && bytes.EqualFold(line[:4], []byte("sep=")) && !plainByte[line[4]] && line[4] < 0x80 &&
 		len(bytes.Trim(line[5:], string(line[4]))) == 0 {
-		if d.skip = len(d.text) - len(rest); delimiter == 0 {
-			delimiter = line[4]
+		if d.skip = len(d.text) - len(rest); dialect.Delimiter == 0 {
+			dialect.Delimiter = line[4]
 		}
 	}
 	marks, stated := d.opts.comment()
-	dialect := Dialect{Delimiter: delimiter, Marks: marks}
+	dialect.wary = !stated
 	t, start, err := d.layOut(dialect)
 	if err != nil || stated {
 		return t, start, err
@@ -37,6 +37,7 @@ func (d *detector) detect() (*Table, int, error) {
 		dialect.tagged, dialect.width = tagsAreNames, t.Width
 		return d.layOut(dialect)
 	case all(t.Sample, func(r Row) bool { return IsDigits(r.Fields[0]) && IsNumber(r.Field(1)) }) && len(t.Sample) > 0:
+		t.wary = false
 	case len(t.Header.Fields) > 0:
 		t.tagged = tagsAreNames
 	default:
@@ -99,6 +100,7 @@ func (d *detector) layOut(dialect Dialect) (t *Table, start int, err error) {
 			t.Comments = append(t.Comments, string(trimField(line)))
 		}
 	}
+	t.Top = slices.Clone(rows)
 	titles, hasHeader := d.findHeader(rows)
 	if titles > 0 {
 		t.notef("skipped %s above the table, starting with %s", Count(titles, "line"), Show(trimField(d.text[rows[0].start:rows[0].end])))
@@ -111,6 +113,7 @@ func (d *detector) layOut(dialect Dialect) (t *Table, start int, err error) {
 	case len(t.Sample) > 0:
 		start, t.Width = t.Sample[0].start, len(t.Sample[0].Fields)
 	}
+	t.full = t.Width
 	return t, start, nil
 }
 
@@ -118,8 +121,10 @@ func (d *detector) layOut(dialect Dialect) (t *Table, start int, err error) {
 func (t *Table) takeHeader(isHeader func([]string) bool) {
 	header := t.Sample[0]
 	t.Sample = slices.DeleteFunc(t.Sample[1:], func(r Row) bool { return slices.Equal(r.Fields, header.Fields) })
-	t.knownHeader = isHeader(Keys(header.Fields))
-	if stated, _ := t.opts.header(); stated == auto && !t.knownHeader {
+	if !allNumbers(header.Fields) { // a line of counts may equal a true row
+		t.repeatable = header.Fields
+	}
+	if stated, _ := t.opts.header(); stated == auto && !isHeader(Keys(header.Fields)) {
 		t.notef("line %d was taken for a header; --header no reads it as a row", header.Line)
 	}
 	// R gives its column of row numbers no place in the header.

@@ -21,6 +21,9 @@ var seed = maphash.MakeSeed()
 // Len returns the number of names.
 func (t *Interner) Len() int { return len(t.ends) }
 
+// TextSize returns the bytes of all the names.
+func (t *Interner) TextSize() int64 { return int64(len(t.text)) }
+
 // Name returns name id, sharing the table's storage.
 func (t *Interner) Name(id int) []byte {
 	if id == 0 {

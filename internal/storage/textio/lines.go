@@ -60,6 +60,9 @@ func (l *Lines) fill() {
 // Bytes returns the line without its end. It is valid until the next Scan.
 func (l *Lines) Bytes() []byte { return l.line }
 
+// Memory returns the bytes that are held for the longest line so far.
+func (l *Lines) Memory() int64 { return int64(len(l.store)) }
+
 // Line returns the number of the current line, counting from 1.
 func (l *Lines) Line() int64 { return l.count }
 

@@ -9,7 +9,7 @@ import (
 // the flag of its name; empty or "auto" leaves it to be detected.
 type Options struct {
 	Encoding  string
-	Delimiter string // one ASCII character, or tab, space, comma, semicolon or pipe
+	Delimiter string // punctuation such as ":" or "::", or tab, space, comma, semicolon or pipe
 	Header    string // yes or no
 	Decimal   string // point or comma
 	Comment   string // the characters that start a comment line, or none
@@ -21,7 +21,7 @@ func (o Options) Validate() error {
 		return err
 	}
 	if _, ok := o.delimiter(); !ok {
-		return fmt.Errorf("--delimiter %q is not tab, space, comma, semicolon, pipe or one punctuation mark", o.Delimiter)
+		return fmt.Errorf("--delimiter %q is not tab, space, comma, semicolon, pipe or punctuation such as ::", o.Delimiter)
 	}
 	if _, ok := o.header(); !ok {
 		return fmt.Errorf("--header %q is not auto, yes or no", o.Header)
@@ -29,7 +29,7 @@ func (o Options) Validate() error {
 	if _, ok := o.decimal(); !ok {
 		return fmt.Errorf("--decimal %q is not auto, point or comma", o.Decimal)
 	}
-	if marks, _ := o.comment(); strings.Trim(marks, punctuation) != "" {
+	if marks, _ := o.comment(); !isPunctuation(marks) {
 		return fmt.Errorf("--comment %q is not none or a list of punctuation marks", o.Comment)
 	}
 	return nil
@@ -39,12 +39,18 @@ func (o Options) Validate() error {
 func (o Options) Dialect() Dialect {
 	delimiter, _ := o.delimiter()
 	marks, _ := o.comment()
-	return Dialect{Delimiter: delimiter, Marks: marks}
+	d := Dialect{Delimiter: delimiter, Marks: marks}
+	if len(o.Delimiter) > 1 && isPunctuation(o.Delimiter) {
+		d.long = o.Delimiter
+	}
+	return d
 }
 
 const punctuation = "!#$%&'()*+,-./:;<=>?@[\\]^_`{|}~"
 
-// delimiter returns 0 when it is to be detected.
+func isPunctuation(text string) bool { return strings.Trim(text, punctuation) == "" }
+
+// delimiter returns the first byte of the delimiter, or 0 when it is to be detected.
 func (o Options) delimiter() (c byte, ok bool) {
 	switch strings.ToLower(o.Delimiter) {
 	case "", "auto":
@@ -60,7 +66,7 @@ func (o Options) delimiter() (c byte, ok bool) {
 	case "pipe":
 		return '|', true
 	}
-	return o.Delimiter[0], len(o.Delimiter) == 1 && strings.Contains(punctuation, o.Delimiter)
+	return o.Delimiter[0], isPunctuation(o.Delimiter)
 }
 
 // Blanks is the delimiter of fields that are separated by runs of spaces and tabs.
@@ -84,6 +90,12 @@ func (o Options) header() (c choice, ok bool) {
 		return no, true
 	}
 	return auto, false
+}
+
+// StatedHeader reads the value of --header.
+func StatedHeader(value string) (hasHeader, isStated bool) {
+	c, _ := Options{Header: value}.header()
+	return c == yes, c != auto
 }
 
 // decimal returns 0 when the mark is to be detected.

@@ -10,6 +10,8 @@ import (
 // Dialect says how text splits into rows and fields.
 type Dialect struct {
 	Delimiter byte
+	// long is the whole delimiter, if Delimiter is only its first byte.
+	long string
 	// Marks lists the characters that start a comment line.
 	Marks string
 	// Unquoted makes the double quote an ordinary character.
@@ -18,6 +20,9 @@ type Dialect struct {
 	// space after it and which has width fields. It may be a row of hashtags.
 	tagged tagRule
 	width  int
+	// wary has the comments counted that split into full fields, as a row does.
+	wary bool
+	full int
 }
 
 type tagRule int8
@@ -44,8 +49,11 @@ type Scanner struct {
 	Line   int64
 	// Tagged counts the rows that start with a comment mark.
 	Tagged int64
-	Err    error
-	start  []byte // the text from the start of the current row
+	// RowLike counts the comments that could be rows.
+	RowLike int64
+	Err     error
+	written int    // the fields of the current row, with the empty ones at its end
+	start   []byte // the text from the start of the current row
 }
 
 // Scanner returns a scanner of the rows in c.
@@ -61,6 +69,10 @@ func (s *Scanner) Field(i int) []byte {
 	}
 	return s.Fields[i]
 }
+
+// HasFields reports whether the current row has at least n fields, counting the
+// empty ones at its end.
+func (s *Scanner) HasFields(n int) bool { return s.written >= n }
 
 // Scan advances to the next row, and reports false at the end or on an error.
 func (s *Scanner) Scan() bool {
@@ -79,7 +91,11 @@ func (s *Scanner) step() bool {
 	s.Next++
 	if text := trimField(line); len(text) > 0 && !plainByte[text[0]] && s.startsComment(text) {
 		s.Text = rest
-		return s.isTaggedRow(text)
+		if s.isTaggedRow(text) {
+			return true
+		}
+		s.countRowLike(text)
+		return false
 	}
 	s.Text, s.Err = s.split(line, rest)
 	s.Err = AtLine(s.Line, s.Err)
@@ -109,19 +125,43 @@ func (s *Scanner) isTaggedRow(line []byte) bool {
 	return true
 }
 
+func (s *Scanner) countRowLike(comment []byte) {
+	if !s.wary || s.Delimiter == Blanks || s.full < 2 {
+		return
+	}
+	if _, err := s.split(comment, nil); err == nil && len(s.Fields) == s.full {
+		s.RowLike++
+	}
+}
+
+// isDictionary reports whether the rest of a line, from a brace, is the attributes
+// of an edge as networkx writes them. Elsewhere a brace is an ordinary character.
+func (s *Scanner) isDictionary(line []byte) bool {
+	if len(s.Fields) != 2 {
+		return false
+	}
+	line = trimField(line)
+	if line[len(line)-1] != '}' || s.Delimiter == Blanks {
+		return line[len(line)-1] == '}'
+	}
+	closesEarly := bytes.Contains(line, []byte{'}', s.Delimiter, '{'})
+	return (line[1] == '\'' || line[1] == '"') && !closesEarly
+}
+
 // split sets Fields from line, which rest follows in s.start, and returns the
 // text after the row. A quoted field may run on into rest.
 func (s *Scanner) split(line, rest []byte) ([]byte, error) {
 	s.Fields = s.Fields[:0]
-	for more := true; more; {
+	more := true
+	for more {
 		for len(line) > 0 && (line[0] == ' ' || line[0] == '\t' && s.Delimiter != '\t') {
 			line = line[1:]
 		}
 		if len(line) == 0 || s.startsRemark(line) {
 			break
 		}
-		if line[0] == '{' && len(s.Fields) == 2 && bytes.HasSuffix(trimField(line), []byte("}")) {
-			s.Fields = append(s.Fields, trimField(line)) // attributes, as networkx writes them
+		if line[0] == '{' && s.isDictionary(line) {
+			s.Fields = append(s.Fields, trimField(line))
 			break
 		}
 		var field []byte
@@ -140,7 +180,11 @@ func (s *Scanner) split(line, rest []byte) ([]byte, error) {
 		}
 		s.Fields = append(s.Fields, field)
 		more = end < len(line)
-		line = line[min(end+1, len(line)):]
+		line = line[min(end+max(1, len(s.long)), len(line)):]
+	}
+	s.written = len(s.Fields)
+	if more { // a delimiter ends the line
+		s.written++
 	}
 	for n := len(s.Fields); n > 0 && len(s.Fields[n-1]) == 0; n-- {
 		s.Fields = s.Fields[:n-1]
@@ -154,6 +198,10 @@ func (s *Scanner) startsRemark(line []byte) bool {
 }
 
 func (s *Scanner) fieldEnd(line []byte) int {
+	if s.long != "" {
+		field, _, _ := bytes.Cut(line, []byte(s.long))
+		return len(field)
+	}
 	for i, c := range line {
 		if c == s.Delimiter || c == '\t' && s.Delimiter == Blanks {
 			return i
@@ -228,7 +276,7 @@ func (d Dialect) wholeRows(text []byte) int {
 	}
 	s := d.Scanner(Chunk{Text: text})
 	for s.Err == nil && len(s.Text) > 0 {
-		if line, rest := CutLine(s.Text); closesQuotes(line, d.Delimiter) {
+		if line, rest := CutLine(s.Text); d.long == "" && closesQuotes(line, d.Delimiter) {
 			s.Text = rest
 		} else {
 			s.step()

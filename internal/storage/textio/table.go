@@ -16,7 +16,10 @@ import (
 const (
 	sampleBytes = 256 << 10
 	sampleRows  = 1000
-	maxTitles   = 12
+	// The rows of a matrix may be so long that the sample must grow to hold a few.
+	fewRows         = 8
+	longSampleBytes = 3 * MaxRow
+	maxTitles       = 12
 )
 
 // Row is a row of a table's sample.
@@ -43,14 +46,19 @@ type Table struct {
 	Header Row
 	// Sample holds the first rows below the header.
 	Sample []Row
+	// Top holds the first rows as they stand, with any titles and header.
+	Top []Row
+	// Whole says that no row is left out of Top.
+	Whole bool
 	// Width is the number of columns: the header's, or else the first row's.
 	Width   int
 	Notices []string
 	// Body yields the text below the header.
 	Body *Chunker
 
-	opts        Options
-	knownHeader bool
+	opts       Options
+	repeatable []string // the header as it would stand among the rows
+	above      []byte   // the text before Body
 }
 
 // OpenTable works out the layout of decoded text. isHeader reports whether a
@@ -58,6 +66,9 @@ type Table struct {
 // caller knows. The extension of name breaks ties between delimiters.
 func OpenTable(r io.Reader, name string, opts Options, isHeader func(keys []string) bool) (*Table, error) {
 	head, complete, r := Peek(r, sampleBytes)
+	if !complete && CountLines(head) < fewRows {
+		head, complete, r = Peek(r, longSampleBytes)
+	}
 	d := detector{opts: opts, isHeader: isHeader, csv: strings.HasSuffix(BaseName(name), ".csv"), text: head}
 	if !complete {
 		d.text = head[:bytes.LastIndexAny(bytes.TrimSuffix(head, []byte("\r")), "\r\n")+1]
@@ -74,14 +85,19 @@ func OpenTable(r io.Reader, name string, opts Options, isHeader func(keys []stri
 		if s := t.Scanner(Chunk{Text: d.text[start:], Line: 1 + CountLines(head[:start])}); !s.Scan() && s.Err != nil {
 			return nil, s.Err
 		}
-		return nil, fmt.Errorf("no whole row lies within the limit of the first %d KiB", sampleBytes>>10)
+		return nil, fmt.Errorf("no whole row lies within the limit of the first %d KiB", len(head)>>10)
 	}
 	if _, err := io.CopyN(io.Discard, r, int64(start)); err != nil {
 		return nil, err
 	}
 	t.Body = NewChunker(r, t.Dialect, 1+CountLines(head[:start]))
+	t.Whole, t.above = complete && len(t.Top) < sampleRows, head[:start]
 	return t, nil
 }
+
+// Text returns all the text that OpenTable was given, to be read in another way.
+// Body must not have been used.
+func (t *Table) Text() io.Reader { return io.MultiReader(bytes.NewReader(t.above), t.Body.r) }
 
 // Rows calls fn for each row of the body that does not repeat the header.
 func (t *Table) Rows(fn func(s *Scanner) error) error {
@@ -109,11 +125,9 @@ func (t *Table) Rows(fn func(s *Scanner) error) error {
 }
 
 // RepeatsHeader reports whether a row is the header again, as it is in files
-// that were joined end to end. A header of unknown names may equal a true row,
-// so it never counts.
+// that were joined end to end.
 func (t *Table) RepeatsHeader(fields [][]byte) bool {
-	return t.knownHeader &&
-		slices.EqualFunc(fields, t.Header.Fields, func(f []byte, h string) bool { return string(f) == h })
+	return t.repeatable != nil && slices.EqualFunc(fields, t.repeatable, func(f []byte, h string) bool { return string(f) == h })
 }
 
 // Key reduces a column name to its letters and digits, in lower case.
@@ -147,11 +161,16 @@ func FindKey(keys, wanted []string) int {
 
 // Columns resolves the value of --columns: names in header, or numbers from 1.
 func (t *Table) Columns(choices, header []string) ([]int, error) {
+	return FindColumns(choices, header, t.Width)
+}
+
+// FindColumns is Table.Columns for any table of the given width.
+func FindColumns(choices, header []string, width int) ([]int, error) {
 	var columns []int
 	for _, choice := range choices {
 		choice = strings.TrimSpace(choice)
 		i := slices.Index(header, choice)
-		if number, err := strconv.Atoi(choice); err == nil && number >= 1 && number <= t.Width {
+		if number, err := strconv.Atoi(choice); err == nil && number >= 1 && number <= width {
 			i = number - 1
 		} else if i < 0 && Key(choice) != "" {
 			i = slices.Index(Keys(header), Key(choice))
@@ -160,7 +179,7 @@ func (t *Table) Columns(choices, header []string) ([]int, error) {
 		case i < 0 && len(header) > 0:
 			return nil, fmt.Errorf("--columns names %s, but the columns are %s", Show(choice), Show(strings.Join(header, ", ")))
 		case i < 0:
-			return nil, fmt.Errorf("--columns names %s, but the table has %s and no header", Show(choice), Count(t.Width, "column"))
+			return nil, fmt.Errorf("--columns names %s, but the table has %s and no header", Show(choice), Count(width, "column"))
 		case slices.Contains(columns, i):
 			return nil, fmt.Errorf("--columns names column %d twice", i+1)
 		}
@@ -178,19 +197,22 @@ func NamesColumns(keys, choices []string) bool {
 
 // HasIndex reports whether the first column only numbers the rows, as those
 // that pandas and R add do, and leaves at least two others.
-func (t *Table) HasIndex() bool {
-	if len(t.Header.Fields) < 3 {
+func (t *Table) HasIndex() bool { return HasIndex(t.Header.Fields, t.Sample) }
+
+// HasIndex is Table.HasIndex for any header and rows.
+func HasIndex(header []string, rows []Row) bool {
+	if len(header) < 3 {
 		return false
 	}
-	key := Key(t.Header.Fields[0])
-	return key == "" || key == "unnamed0" || slices.Contains([]string{"index", "idx", "row", "no", "nr", "n", "id"}, key) && CountsUp(t.Sample)
+	key := Key(header[0])
+	return key == "" || key == "unnamed0" || slices.Contains([]string{"index", "idx", "row", "no", "nr", "n", "id"}, key) && CountsUp(rows)
 }
 
 // CountsUp reports whether the first column counts the rows from 0 or from 1.
 func CountsUp(rows []Row) bool {
 	for first := range 2 {
 		next := first
-		if !slices.ContainsFunc(rows, func(r Row) bool { next++; return r.Fields[0] != strconv.Itoa(next-1) }) {
+		if !slices.ContainsFunc(rows, func(r Row) bool { next++; return r.Field(0) != strconv.Itoa(next-1) }) {
 			return len(rows) > 0
 		}
 	}
@@ -223,7 +245,7 @@ func (d Dialect) DelimiterName() string {
 	case '\t':
 		return "tabs"
 	}
-	return "'" + string(d.Delimiter) + "'"
+	return "'" + cmp.Or(d.long, string(d.Delimiter)) + "'"
 }
 
 // WidthError explains a row that has too many fields or too few.
