@@ -67,23 +67,24 @@ type recurrence struct {
 	m       *linop.Matrix
 	reducer comm.Reducer
 	// current and previous are Lanczos vectors times length and lastLength. staged is
-	// current times the matrix's scale, with its ghosts.
-	current, previous, staged []float64
-	length, lastLength        float64
+	// current times the matrix's scale, with its ghosts, and narrow to fit more of the cache.
+	current, previous  []float64
+	length, lastLength float64
+	staged             []float32
 	// excluded is a unit vector, or zero.
 	excluded []float64
 	products int
 }
 
 func newRecurrence(m *linop.Matrix, pool *pages.Pool) *recurrence {
-	vector := func(size int) []float64 {
-		v := pages.Get[float64](pool, size)
+	vector := func() []float64 {
+		v := pages.Get[float64](pool, m.Rows)
 		clear(v)
 		return v
 	}
 	return &recurrence{
 		m: m, reducer: comm.Reducer{Span: m.Span, Cuts: m.Cuts()},
-		current: vector(m.Rows), previous: vector(m.Rows), excluded: vector(m.Rows), staged: vector(m.Rows + m.Ghosts()),
+		current: vector(), previous: vector(), excluded: vector(), staged: pages.Get[float32](pool, m.Rows+m.Ghosts()),
 	}
 }
 
@@ -93,13 +94,13 @@ func (r *recurrence) set(entry func(i int) float64) {
 		var squares float64
 		for i := lo; i < hi; i++ {
 			x := entry(i)
-			r.current[i], r.staged[i] = x, x*r.m.Scale[i]
+			r.current[i], r.staged[i] = x, float32(x*r.m.Scale[i])
 			squares += x * x
 		}
 		sum[0] += squares
 	})[0]
 	if r.m.Halo != nil {
-		r.m.Halo.Fill(pages.Bytes(r.staged), 8)
+		r.m.Halo.Fill(pages.Bytes(r.staged), 4)
 	}
 	r.length, r.lastLength = max(math.Sqrt(squares), 1e-100), r.length
 }
@@ -123,17 +124,17 @@ func (r *recurrence) multiply(carry float64) (along, outside float64) {
 	return sums[0] * inverse, sums[1]
 }
 
-func rowProduct(m *linop.Matrix, i int, x []float64) (sum float64) {
+func rowProduct(m *linop.Matrix, i int, x []float32) (sum float64) {
 	lo, hi := m.Offsets[i], m.Offsets[i+1]
 	if m.Values == nil {
 		for _, j := range m.Columns[lo:hi] {
-			sum += x[j]
+			sum += float64(x[j])
 		}
 		return sum
 	}
 	weights := m.Values[lo:hi]
 	for k, j := range m.Columns[lo:hi] {
-		sum += weights[k] * x[j]
+		sum += weights[k] * float64(x[j])
 	}
 	return sum
 }

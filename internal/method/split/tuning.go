@@ -36,10 +36,10 @@ const (
 	// threshold is the 1 that a significant eigenvalue must pass, and rounding error.
 	threshold = 1 + 1e-6
 	// The screen rules out eigenvalues that pass the threshold by screenMargin, which
-	// groups do once their signal is a sixth above the least that a spectrum can show.
+	// groups do once their signal is a fifth above the least that a spectrum can show.
 	// It stops when such an eigenvector's share of the start would have to be screenOdds
 	// times less than usual; the odds soar with every further bit of margin.
-	screenMargin, screenOdds = 0.003, 100
+	screenMargin, screenOdds = 0.005, 100
 	// leadingSteps bounds the power steps towards the leading vector. One is the rule,
 	// and only graphs with few cycles need more.
 	leadingSteps = 30
