@@ -84,6 +84,7 @@ type Decomposition struct {
 	top    int
 	// vectors holds len(values) components for each row.
 	vectors []float64
+	notices []string
 }
 
 var operators = map[pipeline.Matrix]func(*sparsemat.Graph) (sparsemat.Operator, error){
@@ -144,6 +145,9 @@ const mostTerms = 1000
 // Options.Directed was set.
 func (d *Decomposition) Graph() *sparsemat.Graph { return d.graph }
 
+// Notices tells what Decompose changed in the graph, such as self-loops left out.
+func (d *Decomposition) Notices() []string { return slices.Clone(d.notices) }
+
 // Matrix returns the matrix that was decomposed.
 func (d *Decomposition) Matrix() pipeline.Matrix { return d.matrix }
 
@@ -177,7 +181,7 @@ func (d *Decomposition) newSolver(g *sparsemat.Graph, opts Options) (*solver, er
 		return nil, err
 	}
 	s := &solver{opts: opts, held: graphops.Bytes(g, p.Arcs, p.Rows()) - graphops.Bytes(g)}
-	d.graph = p.Rows()
+	d.graph, d.notices = p.Rows(), p.Notices
 	if opts.Directed {
 		d.graph = p.Arcs
 	}

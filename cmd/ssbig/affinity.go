@@ -11,7 +11,6 @@ import (
 
 	"github.com/ssbig/ssbig/affinity"
 	"github.com/ssbig/ssbig/internal/app/partio"
-	"github.com/ssbig/ssbig/internal/method/graphops"
 	"github.com/ssbig/ssbig/internal/storage/table"
 	"github.com/ssbig/ssbig/lanczos"
 	"github.com/ssbig/ssbig/pipeline"
@@ -199,6 +198,7 @@ func (a *app) affinity(ctx context.Context, source string, f affinityFlags) erro
 		if d, err = a.decompose(ctx, q.g, f); err != nil {
 			return solveError(ctx, source, "", err)
 		}
+		a.log.notice(d.Notices()...)
 	}
 	if q.expansion, err = d.Select(f.solve.Terms, f.power); err != nil {
 		return solveError(ctx, source, "", err)
@@ -273,12 +273,6 @@ func (a *app) decompose(ctx context.Context, g *sparsemat.Graph, f affinityFlags
 		opts.Bottom = f.extremal
 	}
 	opts.MaxMemory = a.spareMemory(g)
-	if loops := graphops.Loops(g, a.threads); loops > 0 {
-		a.log.notice(counted(loops, "self-loop is", "self-loops are") + " left out")
-	}
-	if g.Directed && !opts.Directed {
-		a.log.notice("the graph is directed and was made symmetric; --directed keeps the direction")
-	}
 	err = a.stage(ctx, "eigen", func(ctx context.Context) (err error) {
 		d, err = affinity.Decompose(ctx, g, opts)
 		return err

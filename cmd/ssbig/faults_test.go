@@ -76,7 +76,7 @@ func TestOutputNeverReplacesInput(t *testing.T) {
 	stdin, err := os.Open(in)
 	must(t, err)
 	defer stdin.Close()
-	if status := execute(t.Context(), []string{"convert", "-", in}, stdin, io.Discard, io.Discard); status != exitUsage {
+	if status := newApp(t.Context(), []string{"convert", "-", in}, stdin, io.Discard, io.Discard).execute(); status != exitUsage {
 		t.Errorf("exit status %d when standard input is the output", status)
 	}
 	if readFile(t, in) != "1 2\n" {
@@ -142,7 +142,9 @@ func TestLiveProfilesAreOnLoopbackAndLabelled(t *testing.T) {
 	stdin, feed := io.Pipe()
 	defer feed.Close()
 	lines, status := make(lineFeed, 10), make(chan int)
-	go func() { status <- execute(ctx, []string{"info", "-", "--pprof", "0"}, stdin, io.Discard, lines) }()
+	go func() {
+		status <- newApp(ctx, []string{"info", "-", "--pprof", "0"}, stdin, io.Discard, lines).execute()
+	}()
 	url := regexp.MustCompile(`http://127\.0\.0\.1:\S+`).FindString(<-lines)
 	if url == "" {
 		t.Fatal("no loopback address was announced")

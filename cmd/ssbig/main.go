@@ -33,5 +33,5 @@ func main() {
 	})
 	// A closed pipe becomes a write error, so that other outputs are finished.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
-	os.Exit(execute(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+	os.Exit(newApp(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr).execute())
 }

@@ -38,7 +38,7 @@ func ssbig(t *testing.T, args ...string) outcome { return pipeTo(t, "", args...)
 // pipeTo is ssbig with text on standard input.
 func pipeTo(t *testing.T, stdin string, args ...string) outcome {
 	var stdout, stderr bytes.Buffer
-	status := execute(t.Context(), args, strings.NewReader(stdin), &stdout, &stderr)
+	status := newApp(t.Context(), args, strings.NewReader(stdin), &stdout, &stderr).execute()
 	return outcome{t, status, stdout.String(), stderr.String()}
 }
 

@@ -16,7 +16,6 @@ import (
 	"github.com/ssbig/ssbig/internal/method/dist"
 	"github.com/ssbig/ssbig/internal/method/site"
 	"github.com/ssbig/ssbig/internal/storage/table"
-	"github.com/ssbig/ssbig/internal/system/comm"
 	"github.com/ssbig/ssbig/internal/system/mpi"
 	"github.com/ssbig/ssbig/sparsemat"
 	"github.com/ssbig/ssbig/sparsemat/graphio"
@@ -32,16 +31,13 @@ type ranks struct {
 	input      *dist.Input
 }
 
-// transportKey is the context key of a comm.Transport that stands in for MPI.
-type transportKey struct{}
-
 func (a *app) mpiFlag(cmd *cobra.Command) {
 	cmd.Flags().BoolVar(&a.mpi, "mpi", false, "divide a .csr.zst graph among the ranks that mpirun or srun starts")
 }
 
 // join meets the other ranks, if there are any, and takes this one's share of the
 // machine.
-func (a *app) join(ctx context.Context) (err error) {
+func (a *app) join() error {
 	launched, variable := mpi.Launched(os.Getenv)
 	if !a.mpi {
 		// Tasks of srun may well be meant to run apart.
@@ -50,11 +46,9 @@ func (a *app) join(ctx context.Context) (err error) {
 		}
 		return nil
 	}
-	t, ok := ctx.Value(transportKey{}).(comm.Transport)
-	if !ok {
-		if t, err = joinMPI(); err != nil {
-			return err
-		}
+	t, err := a.joinMPI()
+	if err != nil {
+		return err
 	}
 	if t.Size() == 1 && launched > 1 {
 		t.Leave()

@@ -31,7 +31,9 @@ func launch(t *testing.T, stopAt string, lines ...[]string) outcome {
 		}
 		// With threads to spare, no rank changes the limit that they all share here.
 		args := slices.Concat(lines[tr.Rank()], []string{"--mpi", "--threads=1024"})
-		statuses[tr.Rank()] = execute(context.WithValue(ctx, transportKey{}, tr), args, strings.NewReader(""), &stdout, stderr)
+		a := newApp(ctx, args, strings.NewReader(""), &stdout, stderr)
+		a.joinMPI = func() (comm.Transport, error) { return tr, nil }
+		statuses[tr.Rank()] = a.execute()
 		return nil
 	}) {
 		if err != nil || statuses[r] != statuses[0] {

@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/ssbig/ssbig/internal/system/comm"
 	"github.com/ssbig/ssbig/internal/system/sysmem"
 	"github.com/ssbig/ssbig/lanczos"
 )
@@ -35,6 +36,8 @@ type app struct {
 	start  time.Time
 	// signals ends when the program is asked to stop.
 	signals context.Context
+	// joinMPI is replaced in tests by ranks that need no MPI.
+	joinMPI func() (comm.Transport, error)
 
 	flags     *pflag.FlagSet // of the running command
 	threads   int
@@ -111,7 +114,7 @@ func (a *app) adopt(cmd *cobra.Command) {
 	}
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		a.running, a.flags = true, cmd.Flags()
-		if err := a.join(cmd.Context()); err != nil {
+		if err := a.join(); err != nil {
 			return err
 		}
 		a.protect(inputsAmong(cmd, args)...)
@@ -179,15 +182,20 @@ func usagef(format string, args ...any) error { return usageError{fmt.Errorf(for
 // lacksMemory matches the refusals of the readers, the solver and the pipeline.
 var lacksMemory = regexp.MustCompile(`of memory|memory limit|--max-memory`)
 
-// execute runs a command line and returns the exit status.
-func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	a := &app{args: args, stdin: stdin, stdout: stdout, start: time.Now(), signals: ctx}
+func newApp(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) *app {
+	a := &app{args: args, stdin: stdin, stdout: stdout, start: time.Now(), signals: ctx, joinMPI: joinMPI}
 	a.log = newConsole(ctx, stderr, a.start)
+	return a
+}
+
+// execute runs the command line and returns the exit status.
+func (a *app) execute() int {
+	ctx := a.signals
 	defer a.log.close()
 	root := a.rootCommand()
-	root.SetArgs(append([]string{}, args...)) // cobra takes nil to mean os.Args
-	root.SetOut(stdout)
-	root.SetErr(stderr)
+	root.SetArgs(append([]string{}, a.args...)) // cobra takes nil to mean os.Args
+	root.SetOut(a.stdout)
+	root.SetErr(a.log.w)
 	cmd, err := root.ExecuteContextC(ctx)
 	if err == nil && a.log.blocked() && a.ranks == nil {
 		return exitInterrupted

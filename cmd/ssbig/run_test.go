@@ -133,7 +133,8 @@ func TestRunThatDoesNotConvergeWritesOnlyItsSummary(t *testing.T) {
 	dir := t.TempDir()
 	old, summary := writeFile(t, dir, "c.tsv", "precious"), filepath.Join(dir, "s.json")
 	ssbig(t, "run", "dataset:lesmis", "--tol=1e-30", "-o", old, "--summary", summary).fails(exitNotConverged, "converged")
-	if s := decode[runSummary](t, readFile(t, summary)); s.Converged || s.Nodes != 77 || readFile(t, old) != "precious" {
+	if s := decode[runSummary](t, readFile(t, summary)); s.Converged || s.Nodes != 77 || s.Options.Matrix != "normalized" || s.Options.Power != 1 ||
+		readFile(t, old) != "precious" {
 		t.Errorf("summary %+v, output %q", s, readFile(t, old))
 	}
 }

@@ -109,9 +109,6 @@ func (a *app) score(ctx context.Context, source, partition string, f scoreFlags)
 	if err != nil {
 		return err
 	}
-	if err := score.Check(g); err != nil {
-		return fmt.Errorf("%s: %w", inputName(source), err)
-	}
 	found, err := a.loadPartition(ctx, partition, g, f.readPartition)
 	if err != nil {
 		return err
@@ -134,10 +131,13 @@ func (a *app) score(ctx context.Context, source, partition string, f scoreFlags)
 	opts := score.Options{Directed: f.read.Directed, Resolution: f.resolution, Threads: a.threads, Notice: a.log.notice}
 	if err := a.stage(ctx, "score", func(context.Context) (err error) {
 		s, communities, err = score.Measure(g, found, opts)
+		if err != nil {
+			return fmt.Errorf("%s: %w", inputName(source), err)
+		}
 		if truth != nil {
 			s.Agreement = score.Compare(found, truth, opts)
 		}
-		return err
+		return nil
 	}); err != nil {
 		return err
 	}

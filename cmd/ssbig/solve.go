@@ -10,6 +10,7 @@ import (
 	"github.com/dustin/go-humanize"
 	"github.com/spf13/cobra"
 
+	"github.com/ssbig/ssbig/internal/method/graphops"
 	"github.com/ssbig/ssbig/internal/solver/krylov"
 	"github.com/ssbig/ssbig/internal/system/atomicfile"
 	"github.com/ssbig/ssbig/internal/system/par"
@@ -84,7 +85,7 @@ func (i interruption) Error() string {
 const programMemory = 12 << 20
 
 func heldMemory(g *sparsemat.Graph) int64 {
-	return programMemory + int64(8*len(g.Offsets)+4*len(g.Columns)+8*len(g.Values))
+	return programMemory + graphops.Bytes(g)
 }
 
 // spareMemory returns what the limit leaves for a solve on g, or 0 without a limit.

@@ -123,7 +123,10 @@ func keysIn(prefix string, value json.RawMessage) (keys []string) {
 	var object map[string]json.RawMessage
 	_ = json.Unmarshal(value, &object) // anything else has no keys
 	for key, inner := range object {
-		keys = append(append(keys, prefix+key), keysIn(prefix+key+".", inner)...)
+		keys = append(keys, prefix+key)
+		if key != "peak_rss_bytes_by_stage" { // which lists only the stages that ran
+			keys = append(keys, keysIn(prefix+key+".", inner)...)
+		}
 	}
 	return keys
 }

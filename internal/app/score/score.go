@@ -6,12 +6,9 @@ import (
 	"io"
 	"slices"
 
-	"github.com/dustin/go-humanize"
-	"github.com/dustin/go-humanize/english"
-
 	"github.com/ssbig/ssbig/internal/app/partio"
-	"github.com/ssbig/ssbig/internal/method/graphops"
 	"github.com/ssbig/ssbig/internal/method/metrics"
+	"github.com/ssbig/ssbig/internal/method/site"
 	"github.com/ssbig/ssbig/internal/storage/table"
 	"github.com/ssbig/ssbig/sparsemat"
 )
@@ -49,36 +46,23 @@ type Options struct {
 	Notice func(...string)
 }
 
-// Check refuses a graph on which modularity is not defined.
-func Check(g *sparsemat.Graph) error {
-	e := slices.IndexFunc(g.Values, func(w float64) bool { return w < 0 })
-	if e < 0 {
-		return nil
-	}
-	next, _ := slices.BinarySearch(g.Offsets, int64(e)+1)
-	return fmt.Errorf("the edge from %q to %q has the negative weight %g, for which modularity is not defined; try --unweighted",
-		g.Names.At(next-1), g.Names.At(int(g.Columns[e])), g.Values[e])
-}
-
 // Measure scores a partition against the graph alone. It returns each community's figures too.
 func Measure(g *sparsemat.Graph, p *partio.Partition, o Options) (Scores, []metrics.Community, error) {
-	labels, undirected := p.Labels, g
-	if p.Roles != nil {
-		form, err := graphops.BipartiteForm(g, o.Threads)
-		if err != nil {
-			return Scores{}, nil, err
-		}
-		labels, g, undirected = p.Roles, form, form
-	} else if g.Directed {
-		undirected = g.Undirected(o.Threads)
-		if !o.Directed {
-			o.Notice("the graph is directed, and was made symmetric; --directed keeps its direction")
-			g = undirected
-		}
+	prepared, err := site.Prepare(site.Alone(g, o.Threads), site.Form{Directed: p.Roles != nil})
+	if err != nil {
+		return Scores{}, nil, err
 	}
-	if loops := graphops.Loops(g, o.Threads); loops > 0 {
-		o.Notice("left out " + humanize.Comma(int64(loops)) + " " + english.PluralWord(loops, "self-loop", ""))
+	labels, notices := p.Labels, prepared.Notices
+	switch {
+	case p.Roles != nil:
+		labels, g = p.Roles, prepared.Rows()
+	case g.Directed && o.Directed:
+		// Modularity is then of the arcs, and only the conductances are of the symmetric graph.
+		notices = slices.DeleteFunc(notices, func(text string) bool { return text == site.MadeSymmetric })
+	default:
+		g = prepared.Rows()
 	}
+	o.Notice(notices...)
 	s := Scores{
 		Communities: len(p.Cover),
 		Modularity:  metrics.Modularity(g, labels, o.Resolution, o.Threads),
@@ -89,16 +73,13 @@ func Measure(g *sparsemat.Graph, p *partio.Partition, o Options) (Scores, []metr
 			s.Unassigned++
 		}
 	}
-	if colors := graphops.TwoColor(g); colors != nil && !g.Directed && len(g.Columns) > 0 {
-		side := make([]bool, len(colors))
-		for u, color := range colors {
-			side[u] = color == 1
-		}
-		s.Barber = new(metrics.Barber(g, labels, side, o.Resolution, o.Threads))
+	if prepared.Side != nil && !g.Directed && prepared.Entries > 0 {
+		s.Barber = new(prepared.Modularity(labels, prepared.Side, o.Resolution))
 	}
 	// A community without edges has no conductance to count.
-	communities, linked := metrics.Communities(undirected, labels, o.Threads), 0
-	for _, c := range communities {
+	communities, linked := metrics.Communities(prepared.Rows(), labels, o.Threads), 0
+	for i, c := range communities {
+		communities[i].Volume, communities[i].Cut = c.Volume*prepared.Unit, c.Cut*prepared.Unit
 		if c.Volume > 0 {
 			linked++
 			s.Conductance += c.Conductance

@@ -4,19 +4,6 @@ package metrics
 // node. No community is empty or lists a node twice.
 type Cover [][]int32
 
-// CoverOf returns the communities of a partition, in rising order of label. Nodes
-// with a negative label are in none.
-func CoverOf(labels []int32) Cover {
-	ids, _, names := compact(labels)
-	cover := make(Cover, len(names))
-	for u, id := range ids {
-		if int(id) < len(cover) {
-			cover[id] = append(cover[id], int32(u))
-		}
-	}
-	return cover
-}
-
 // meetings calls visit for each community of a with the communities of b that it
 // meets; shared[j] is the number of nodes that it shares with b[j].
 func meetings(a, b Cover, nodes int, visit func(i int, met, shared []int32)) {

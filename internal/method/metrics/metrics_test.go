@@ -227,13 +227,6 @@ func TestCoverScoresFollowTheirDefinitions(t *testing.T) {
 	}
 }
 
-func TestCoverOf(t *testing.T) {
-	got := metrics.CoverOf([]int32{7, -1, 3, 7})
-	if !slices.EqualFunc(got, metrics.Cover{{2}, {0, 3}}, slices.Equal) {
-		t.Errorf("got %v", got)
-	}
-}
-
 func BenchmarkAMI(b *testing.B) {
 	x := labelsBy(1e6, func(i int) int { return int(math.Sqrt(float64(9 * i))) })
 	y := labelsBy(1e6, func(i int) int { return int(math.Sqrt(float64(7*i + i%1000))) })

@@ -14,6 +14,9 @@ import (
 // within this factor of 1 have squares that fit a float64.
 const negligible = 1e-100
 
+// MadeSymmetric is the notice for a directed graph without Form.Directed.
+const MadeSymmetric = "the graph is directed and was made symmetric; --directed keeps the direction"
+
 // Form says how a graph is to be analysed.
 type Form struct {
 	// Unweighted drops the weights, and RawWeights leaves them just as they are.
@@ -89,7 +92,7 @@ func (p *Prepared) symmetrize(keepDirection bool) error {
 		return err
 	case p.Rows().Directed:
 		p.Graph = p.undirected()
-		p.Notices = append(p.Notices, "the graph is directed and was made symmetric; --directed keeps the direction")
+		p.Notices = append(p.Notices, MadeSymmetric)
 	}
 	return nil
 }
