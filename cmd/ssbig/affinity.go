@@ -11,6 +11,7 @@ import (
 
 	"github.com/ssbig/ssbig/affinity"
 	"github.com/ssbig/ssbig/internal/app/partio"
+	"github.com/ssbig/ssbig/internal/method/graphops"
 	"github.com/ssbig/ssbig/internal/storage/table"
 	"github.com/ssbig/ssbig/lanczos"
 	"github.com/ssbig/ssbig/pipeline"
@@ -216,7 +217,7 @@ func (a *app) affinity(ctx context.Context, source string, f affinityFlags) erro
 	}
 
 	top, bottom := d.Eigenvalues()
-	s.summary, s.Terms = a.summarize(q.g.Nodes(), countEdges(d.Graph(), a.threads)), q.expansion.Terms()
+	s.summary, s.Terms = a.summarize(q.g.Nodes(), graphops.Edges(d.Graph(), a.threads)), q.expansion.Terms()
 	s.Top, s.Bottom = append([]float64{}, top...), append([]float64{}, bottom...)
 	s.Options.Matrix, s.Options.Power, s.Options.Directed = d.Matrix(), f.power, q.directed
 	s.Options.solveOptions = a.solveOptions(f.read.Unweighted, f.solve.Tol, f.solve.Seed)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ssbig/ssbig/internal/method/graphops"
 	"github.com/ssbig/ssbig/sparsemat"
 	"github.com/ssbig/ssbig/sparsemat/graphio"
 )
@@ -59,7 +60,7 @@ func (a *app) convert(ctx context.Context, source, path string, f convertFlags) 
 	if err := write(g); err != nil {
 		return err
 	}
-	s := a.summarize(g.Nodes(), countEdges(g, a.threads))
+	s := a.summarize(g.Nodes(), graphops.Edges(g, a.threads))
 	if err := conclude(a, summaryOut, s); err != nil {
 		return err
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/ssbig/ssbig/datasets"
+	"github.com/ssbig/ssbig/internal/method/graphops"
 	"github.com/ssbig/ssbig/internal/storage/table"
 	"github.com/ssbig/ssbig/sparsemat"
 	"github.com/ssbig/ssbig/sparsemat/graphio"
@@ -286,7 +287,7 @@ func (a *app) gen(ctx context.Context, model string, f genFlags, generate genera
 		}
 	}
 
-	s := genSummary{summary: a.summarize(b.Graph.Nodes(), countEdges(b.Graph, a.threads)), Model: model, Groups: b.Groups}
+	s := genSummary{summary: a.summarize(b.Graph.Nodes(), graphops.Edges(b.Graph, a.threads)), Model: model, Groups: b.Groups}
 	groups := ""
 	if b.Groups > 0 {
 		s.Mixing = &b.Mixing

@@ -12,7 +12,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ssbig/ssbig/datasets"
-	"github.com/ssbig/ssbig/internal/method/graphops"
 	"github.com/ssbig/ssbig/internal/system/sysmem"
 	"github.com/ssbig/ssbig/sparsemat"
 	"github.com/ssbig/ssbig/sparsemat/graphio"
@@ -142,14 +141,6 @@ func (a *app) isInput(path string) (name string, ok bool) {
 		}
 	}
 	return "", false
-}
-
-// countEdges counts the distinct unordered pairs of different nodes.
-func countEdges(g *sparsemat.Graph, threads int) int64 {
-	if g.Directed {
-		return graphops.Info(g, threads).Edges
-	}
-	return int64(len(g.Columns)-graphops.Loops(g, threads)) / 2
 }
 
 // completeGraph offers the datasets once an argument starts like one, and files

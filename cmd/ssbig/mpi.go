@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/ssbig/ssbig/internal/method/dist"
+	"github.com/ssbig/ssbig/internal/method/graphops"
 	"github.com/ssbig/ssbig/internal/method/site"
 	"github.com/ssbig/ssbig/internal/storage/table"
 	"github.com/ssbig/ssbig/internal/system/mpi"
@@ -134,7 +135,7 @@ func (a *app) size(g *sparsemat.Graph) (nodes int, edges int64) {
 	if a.ranks != nil {
 		return a.ranks.input.Dim, a.ranks.input.Edges
 	}
-	return g.Nodes(), countEdges(g, a.threads)
+	return g.Nodes(), graphops.Edges(g, a.threads)
 }
 
 // site returns the graph of which g is this process's part. r may be nil.

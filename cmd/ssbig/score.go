@@ -9,6 +9,7 @@ import (
 
 	"github.com/ssbig/ssbig/internal/app/partio"
 	"github.com/ssbig/ssbig/internal/app/score"
+	"github.com/ssbig/ssbig/internal/method/graphops"
 	"github.com/ssbig/ssbig/internal/method/metrics"
 	"github.com/ssbig/ssbig/sparsemat"
 	"github.com/ssbig/ssbig/sparsemat/graphio"
@@ -156,7 +157,7 @@ func (a *app) score(ctx context.Context, source, partition string, f scoreFlags)
 	return conclude(a, summaryOut, struct {
 		summary
 		score.Scores
-	}{a.summarize(g.Nodes(), countEdges(g, a.threads)), s})
+	}{a.summarize(g.Nodes(), graphops.Edges(g, a.threads)), s})
 }
 
 func (a *app) loadPartition(ctx context.Context, path string, g *sparsemat.Graph, opts partio.Options) (*partio.Partition, error) {

@@ -163,6 +163,16 @@ func TestInfo(t *testing.T) {
 	}
 }
 
+func TestEdgesAgreesWithTheSymmetricGraph(t *testing.T) {
+	for seed := range uint64(50) {
+		rng := testgraph.Rand(seed)
+		g := testgraph.Random(t, rng, testgraph.AnySpec(rng, 60))
+		if got, want := Edges(g, 2), Info(g, 1).Edges; got != want {
+			t.Errorf("seed %d: %d edges, want %d", seed, got, want)
+		}
+	}
+}
+
 func BenchmarkTenMillionEdges(b *testing.B) {
 	g := testgraph.Random(b, testgraph.Rand(1), testgraph.Spec{Nodes: 1e6, Edges: 1e7})
 	arcs := *g

@@ -1,6 +1,13 @@
 package graphops
 
-import "github.com/ssbig/ssbig/sparsemat"
+import (
+	"slices"
+	"sync/atomic"
+
+	"github.com/ssbig/ssbig/internal/storage/rawcsr"
+	"github.com/ssbig/ssbig/internal/system/par"
+	"github.com/ssbig/ssbig/sparsemat"
+)
 
 // Facts describes a graph as "ssbig info" does.
 type Facts struct {
@@ -34,4 +41,29 @@ func Info(g *sparsemat.Graph, threads int) Facts {
 		}
 	}
 	return f
+}
+
+// Edges counts the distinct unordered pairs of different nodes, without copying g.
+func Edges(g *sparsemat.Graph, threads int) int64 {
+	arcs := int64(len(g.Columns) - Loops(g, threads))
+	if !g.Directed {
+		return arcs / 2
+	}
+	var mutual atomic.Int64
+	bounds := rawcsr.Cut(g.Offsets, rawcsr.Grain)
+	par.For(threads, len(bounds)-1, func(_, t int) {
+		count := int64(0)
+		for u := bounds[t]; u < bounds[t+1]; u++ {
+			row, _ := g.Row(u)
+			lower, _ := slices.BinarySearch(row, uint32(u))
+			for _, v := range row[:lower] {
+				back, _ := g.Row(int(v))
+				if _, found := slices.BinarySearch(back, uint32(u)); found {
+					count++
+				}
+			}
+		}
+		mutual.Add(count)
+	})
+	return arcs - mutual.Load()
 }
