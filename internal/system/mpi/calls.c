@@ -37,14 +37,15 @@ int ssbig_on_main_thread(void) {
 	return yes;
 }
 
-// await finishes requests, or returns 0 after patience seconds if that is positive.
+// await finishes up to two requests, or returns 0 after patience seconds if that is positive.
 // MPI's own wait spins, which starves a rank that shares the core. This one yields,
 // and once it has waited long it naps for a small share of that time.
 static int await(int count, MPI_Request *requests, double patience) {
 	const double spin = 20e-6, yield = 2e-3, longest_nap = 500e-6;
 	for (double start = MPI_Wtime();;) {
 		int done;
-		MPI_Testall(count, requests, &done, MPI_STATUSES_IGNORE);
+		MPI_Status statuses[2]; // GCC takes MPICH's MPI_STATUSES_IGNORE for an empty array
+		MPI_Testall(count, requests, &done, statuses);
 		double waited = MPI_Wtime() - start;
 		if (done || (patience > 0 && waited > patience)) {
 			return done;
