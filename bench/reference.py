@@ -10,7 +10,8 @@ from graphs import Graph
 
 # Messages take edges × groups numbers.
 MOST_GROUPS = 10
-SWEEPS = 40
+# The sweeps end when the mean belief of a node moves by less than SETTLED.
+MOST_SWEEPS, SETTLED = 60, 2e-4
 # All messages change at once, which oscillates unless each keeps this share of its old value.
 DAMPING = 0.5
 
@@ -32,19 +33,20 @@ def propagate(matrix: sp.csr_matrix, truth: Ints) -> Ints:
 
     and the message m_{i→j} is b_i without the term of j.
     """
-    nodes, degrees = len(truth), np.diff(matrix.indptr)
-    beliefs = np.identity(truth.max() + 1)[truth]
-    log_shares, volumes = np.log(beliefs.mean(axis=0)), degrees @ beliefs
+    degrees = np.diff(matrix.indptr)
+    beliefs = np.identity(truth.max() + 1)[:, truth]  # groups by nodes, as is everything below
+    log_shares, volumes = np.log(beliefs.mean(axis=1, keepdims=True)), beliefs @ degrees
     layers = [Layer(edges, beliefs, volumes) for edges in (matrix > 0, matrix < 0) if edges.nnz]
     rates = sum(layer.rates for layer in layers)
-    for _ in range(SWEEPS):
-        logs = np.tile(log_shares, (nodes, 1)) - np.outer(degrees, rates @ (degrees @ beliefs))
+    for _ in range(MOST_SWEEPS):
+        logs = log_shares - np.outer(rates @ (beliefs @ degrees), degrees) + sum(layer.gather() for layer in layers)
         for layer in layers:
-            logs += layer.gather()
-        for layer in layers:
-            layer.send(logs)
-        beliefs = DAMPING * beliefs + (1 - DAMPING) * softmax(logs, axis=1)
-    return beliefs.argmax(axis=1)
+            layer.send((logs - logs.max(axis=0)).astype(np.float32))
+        step = (1 - DAMPING) * (softmax(logs, axis=0) - beliefs)
+        beliefs += step
+        if np.abs(step).sum(axis=0).mean() < SETTLED:
+            break
+    return beliefs.argmax(axis=0)
 
 
 class Layer:
@@ -52,19 +54,19 @@ class Layer:
 
     def __init__(self, edges: sp.csr_matrix, members: Floats, volumes: Floats) -> None:
         upper = sp.triu(edges, 1)
-        self.tails, heads = np.concatenate([upper.row, upper.col]), np.concatenate([upper.col, upper.row])
-        self.into = sp.csr_matrix((np.ones(len(heads)), (heads, np.arange(len(heads)))), (len(members), len(heads)))
-        self.rates = (members.T @ (edges @ members) + 1) / np.outer(volumes, volumes)
-        self.messages = members[self.tails]
+        self.tails, self.heads = np.concatenate([[upper.row, upper.col], [upper.col, upper.row]], axis=1).astype(np.intp)
+        self.nodes = edges.shape[0]
+        self.rates = (members @ (edges @ members.T) + 1) / np.outer(volumes, volumes)
+        self.messages = members.astype(np.float32).take(self.tails, axis=1)
         self.terms = np.zeros_like(self.messages)
 
     def gather(self) -> Floats:
-        self.terms = np.log(self.messages @ self.rates)
-        return self.into @ self.terms
+        self.terms = np.log((self.rates / self.rates.mean()).astype(np.float32) @ self.messages)
+        return np.array([np.bincount(self.heads, row, self.nodes) for row in self.terms])
 
-    def send(self, logs: Floats) -> None:
-        cavity = logs[self.tails] - np.roll(self.terms, len(self.tails) // 2, axis=0)
-        self.messages = DAMPING * self.messages + (1 - DAMPING) * softmax(cavity, axis=1)
+    def send(self, logs: np.ndarray) -> None:
+        cavity = np.exp(logs.take(self.tails, axis=1) - np.roll(self.terms, len(self.tails) // 2, axis=1))
+        self.messages = DAMPING * self.messages + (1 - DAMPING) * cavity / cavity.sum(axis=0)
 
 
 def given_neighbours(matrix: sp.csr_matrix, truth: Ints) -> Ints:
