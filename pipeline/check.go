@@ -24,7 +24,7 @@ func (o Options) complete() (Options, error) {
 		o.Matrix, o.Refine = cmp.Or(o.Matrix, Adjacency), cmp.Or(o.Refine, RefineNone)
 	}
 	o.Matrix, o.Refine = cmp.Or(o.Matrix, Normalized), cmp.Or(o.Refine, RefineFull)
-	o.Mode, o.Level = cmp.Or(o.Mode, Unipartite), cmp.Or(o.Level, Coarse)
+	o.Mode, o.Level = cmp.Or(o.Mode, Unipartite), cmp.Or(o.Level, AutoLevel)
 	o.Extremal, o.Power, o.Resolution = cmp.Or(o.Extremal, 20), cmp.Or(o.Power, 1), cmp.Or(o.Resolution, 1)
 	if o.Overlap && o.Method != Paper {
 		o.OverlapThreshold = cmp.Or(o.OverlapThreshold, overlap.DefaultThreshold)
@@ -33,7 +33,7 @@ func (o Options) complete() (Options, error) {
 		oneOf("method", o.Method, Auto, Paper),
 		oneOf("matrix", o.Matrix, Normalized, Adjacency, Modularity),
 		oneOf("mode", o.Mode, Unipartite, Multipartite),
-		oneOf("level", o.Level, Coarse, Fine, AllLevels),
+		oneOf("level", o.Level, AutoLevel, Coarse, Fine, AllLevels),
 		oneOf("refine", o.Refine, RefineNone, RefineMoves, RefineFull),
 		oneOf("power", o.Power, 1, 3),
 		require(o.Extremal > 0, "extremal must be positive"),
@@ -43,9 +43,9 @@ func (o Options) complete() (Options, error) {
 		require(o.Resolution > 0 && o.Resolution < math.Inf(1), "resolution must be a positive number"),
 		require(o.Tol >= 0 && o.Tol < 1, "tol must lie between 0 and 1"),
 		require(o.OverlapThreshold >= 0 && o.OverlapThreshold <= 1, "overlap-threshold must lie between 0 and 1"),
-		require(o.Level == Coarse || o.Method == Auto, "the paper's method has only the coarse level"),
+		require(!o.wantsTree() || o.Method == Auto, "the paper's method has only the coarse level"),
 		require(o.Level != Fine || o.Communities == 0, "level fine finds the number of communities itself: drop one of the two options"),
-		require(o.Level == Coarse || o.Communities == 0 || o.Mode == Unipartite, "a tree of same-party communities cannot start from a given number of them"),
+		require(!o.wantsTree() || o.Communities == 0 || o.Mode == Unipartite, "a tree of same-party communities cannot start from a given number of them"),
 		require(o.Level != AllLevels || !o.Overlap, "overlaps belong to one level: choose coarse or fine"),
 	)
 }

@@ -14,6 +14,7 @@ const (
 	stageThreshold = "threshold"
 	stageAssign    = "assign"
 	stageRefine    = "refine"
+	stageLevel     = "level"
 	stageHierarchy = "hierarchy"
 )
 

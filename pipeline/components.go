@@ -2,13 +2,12 @@ package pipeline
 
 import (
 	"context"
+	"math"
 	"slices"
-	"sync/atomic"
 
 	"github.com/ssbig/ssbig/internal/method/graphops"
 	"github.com/ssbig/ssbig/internal/method/site"
 	"github.com/ssbig/ssbig/internal/method/split"
-	"github.com/ssbig/ssbig/internal/system/par"
 )
 
 // components holds a graph's connected components, and what their spectra showed.
@@ -18,16 +17,20 @@ type components struct {
 	largest int
 	// findings counts a component that is too small to be worth a solve as noise.
 	findings []split.Finding
-	// part holds each node's part within its component, or -1 if that stays whole.
-	part []int32
+	// settled marks those whose spectral groups are the answer.
+	settled []bool
 }
+
+func (c *components) scope(g *site.Prepared) scope { return scope{g, g.Side, c.of, c.sizes} }
+
+func (c *components) structured(k int) bool { return c.findings[k] == split.Structure }
 
 // splitComponents gives every component its own spectral split.
 func (r *run) splitComponents(ctx context.Context) (*start, error) {
 	c := new(components)
 	c.of, c.sizes = r.graph.Components()
 	c.largest = slices.Index(c.sizes, slices.Max(c.sizes))
-	c.findings, c.part = make([]split.Finding, len(c.sizes)), slices.Repeat([]int32{-1}, len(c.of))
+	c.findings, c.settled = make([]split.Finding, len(c.sizes)), make([]bool, len(c.sizes))
 
 	p := r.promote(r.largestPiece(c))
 	g, a, err := spectralSplit(ctx, p)
@@ -36,15 +39,36 @@ func (r *run) splitComponents(ctx context.Context) (*start, error) {
 	}
 	s := &start{components: c, main: r.record(p, g, a)}
 	s.main.nodes, c.findings[c.largest] = c.sizes[c.largest], g.Finding
-	p.store(c.part, a)
+	// part holds each node's part within its component, or -1 if that stays whole.
+	part := slices.Repeat([]int32{-1}, len(c.of))
+	p.store(part, a)
+	groups, err := r.settle(ctx, p, g, a)
+	if err != nil {
+		return nil, err
+	}
+	var unsettled []int32
+	if groups != nil {
+		c.settled[c.largest], unsettled = true, slices.Clone(part)
+		p.store(part, &assignment{labels: groups})
+	}
 
 	if minor := r.worthSolving(c); len(minor) > 0 {
 		r.clock.enter(stageEigen)
-		if err := r.splitMinor(ctx, c, minor); err != nil {
+		if err := r.splitMinor(ctx, c, minor, part); err != nil {
 			return nil, err
 		}
 	}
-	s.labels, s.frozen = r.joinParts(c)
+	if unsettled != nil {
+		// The modularity before refinement is also that before inference.
+		for i, k := range c.of {
+			if int(k) != c.largest {
+				unsettled[i] = part[i]
+			}
+		}
+		c.scope(r.graph).nest(unsettled)
+		s.assigned = unsettled
+	}
+	s.labels, s.frozen = r.joinParts(c, part)
 	return s, nil
 }
 
@@ -97,92 +121,57 @@ func (r *run) worthSolving(c *components) (chosen []int) {
 	return chosen
 }
 
-// splitMinor splits the chosen components, each on the process that it is dealt to.
-func (r *run) splitMinor(ctx context.Context, c *components, chosen []int) error {
-	findings := make([]float64, len(c.sizes))
-	splitInto := func(part []int32, k int, p *piece) error {
+// splitMinor splits the chosen components, and adds their parts to part.
+func (r *run) splitMinor(ctx context.Context, c *components, chosen []int, part []int32) error {
+	const settled = math.MaxInt16 // a code that is no finding
+	found, codes, err := inEach(ctx, c.scope(r.graph), chosen, nil, func(in inner) (outcome, error) {
+		p := r.newPiece(in.graph, in.member, in.side)
 		g, a, err := spectralSplit(ctx, p)
-		if err == nil {
-			findings[k] = float64(g.Finding)
-			p.store(part, a)
+		if err != nil {
+			return outcome{}, err
 		}
-		return err
-	}
-	hand := r.graph.Deal(c.of, c.sizes, chosen, r.graph.Side)
-	for _, k := range hand.Shared {
-		if err := splitInto(c.part, k, r.maskedPiece(func(i int) bool { return int(c.of[i]) == k })); err != nil {
-			return err
+		groups, err := r.settle(ctx, p, g, a)
+		switch {
+		case groups != nil:
+			return outcome{groups, settled}, err
+		case a != nil:
+			return outcome{a.labels, int(g.Finding)}, err
 		}
-	}
-	pieces, part := graphops.Subgraphs(hand.Graph, hand.Component, len(c.sizes)), slices.Repeat([]int32{-1}, len(hand.Component))
-	err := r.eachPiece(ctx, pieces, hand.Mine, func(k, threads int) error {
-		return splitInto(part, k, r.copyPiece(pieces, k, hand.Side, threads))
+		return outcome{code: int(g.Finding)}, err
 	})
-	if err := r.graph.Agree(err); err != nil {
+	if err != nil {
 		return err
 	}
-	hand.Return(c.part, part)
-	r.graph.Max(findings)
+	for i, label := range found {
+		part[i] = max(part[i], label)
+	}
 	for _, k := range chosen {
-		c.findings[k] = split.Finding(findings[k])
+		c.findings[k], c.settled[k] = split.Finding(codes[k]), codes[k] == settled
+		if c.settled[k] {
+			c.findings[k] = split.Structure
+		}
 	}
 	return nil
 }
 
-// joinParts labels every component's parts apart. A component that shows only noise
-// keeps one label and is frozen. An undecided one is left for modularity to cut.
-func (r *run) joinParts(c *components) (labels []int32, frozen []bool) {
-	counts := make([]float64, len(c.sizes))
-	for i, part := range c.part {
-		counts[c.of[i]] = max(counts[c.of[i]], float64(part+1))
-	}
-	r.graph.Max(counts)
-	first := make([]int32, len(counts)+1)
-	for k, count := range counts {
-		first[k+1] = first[k] + max(1, int32(count))
-	}
-	labels, c.part = c.part, nil
-	for i, k := range c.of {
-		labels[i] = first[k] + max(0, labels[i])
+// joinParts labels every component's parts apart. A component that is settled, or shows only
+// noise and stays whole, is frozen. An undecided one is left for modularity to cut.
+func (r *run) joinParts(c *components, part []int32) (labels []int32, frozen []bool) {
+	first := c.scope(r.graph).nest(part)
+	stays := make([]bool, len(c.sizes))
+	for k, size := range c.sizes {
 		undecided := !r.opts.sameParty() && (c.findings[k] == split.TreeLike || c.findings[k] == split.Unfinished)
-		if counts[k] == 0 && c.sizes[k] > 1 && !undecided {
-			if frozen == nil {
-				frozen = make([]bool, len(labels))
-			}
-			frozen[i] = true
+		stays[k] = c.settled[k] || first[k+1]-first[k] == 1 && size > 1 && !undecided
+	}
+	if slices.Contains(stays, true) {
+		frozen = make([]bool, len(part))
+		for i, k := range c.of {
+			frozen[i] = stays[k]
 		}
 	}
 	if r.opts.sameParty() && r.graph.Side != nil {
-		graphops.BySide(labels, r.graph.Side)
+		graphops.BySide(part, r.graph.Side)
 	}
-	labels, _ = r.graph.BySize(labels)
+	labels, _ = r.graph.BySize(part)
 	return labels, frozen
-}
-
-// eachPiece calls fn on the chosen pieces: on large ones in turn with every thread,
-// and on small ones side by side. What fn does must not depend on its threads.
-func (r *run) eachPiece(ctx context.Context, pieces *graphops.Pieces, chosen []int, fn func(c, threads int) error) error {
-	// Pieces that run together hold at most the graph's nodes, so they fit its memory.
-	large := max(sideBySideBelow, r.graph.Rows().Nodes()/(2*par.Threads(r.opts.Threads)))
-	chosen = slices.Clone(chosen)
-	slices.SortStableFunc(chosen, func(a, b int) int { return len(pieces.Nodes(b)) - len(pieces.Nodes(a)) })
-	for len(chosen) > 0 && len(pieces.Nodes(chosen[0])) > large {
-		if err := fn(chosen[0], r.opts.Threads); err != nil {
-			return err
-		}
-		chosen = chosen[1:]
-	}
-	var failure atomic.Pointer[error]
-	par.For(r.opts.Threads, len(chosen), func(_, k int) {
-		if failure.Load() != nil || ctx.Err() != nil {
-			return
-		}
-		if err := fn(chosen[k], 1); err != nil {
-			failure.Store(&err)
-		}
-	})
-	if err := failure.Load(); err != nil {
-		return *err
-	}
-	return ctx.Err()
 }

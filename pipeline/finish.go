@@ -27,6 +27,7 @@ func (r *run) result(ctx context.Context, s *start, a answer) (*Result, error) {
 	if res.Communities < r.opts.Communities {
 		r.notice("%d communities were asked for, but the graph supports only %d", r.opts.Communities, res.Communities)
 	}
+	res.Chosen, res.ChosenReason = r.explainLevel(s.components, a)
 	res.Structured, res.Verdict = r.verdict(s, res)
 	res.Notices, res.Stages = r.notices, r.clock.stop()
 	return res, nil

@@ -40,7 +40,7 @@ func (r *run) descend(ctx context.Context, labels []int32, count int, open []boo
 	}
 	parts := make([][]int32, count)
 	var progress sync.Mutex
-	err := r.eachPiece(ctx, pieces, chosen, func(c, threads int) (err error) {
+	err := eachPiece(ctx, pieces, chosen, r.opts.Threads, func(c, threads int) (err error) {
 		parts[c], err = r.subdivide(ctx, r.copyPiece(pieces, c, r.graph.Side, threads))
 		if parts[c] == nil {
 			progress.Lock()

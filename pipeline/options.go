@@ -33,6 +33,7 @@ type Level string
 
 // The levels.
 const (
+	AutoLevel Level = "auto"   // the level that the evidence supports: see Result.Chosen
 	Coarse    Level = "coarse" // the level of highest modularity
 	Fine      Level = "fine"   // the finest that the spectrum supports
 	AllLevels Level = "all"    // the whole tree
@@ -87,7 +88,8 @@ type Options struct {
 	// OverlapThreshold is the least strength of a further membership, as a
 	// share of the node's strongest, in (0, 1]. 0 selects the method's default.
 	OverlapThreshold float64
-	// Level is Coarse by default.
+	// Level is AutoLevel by default. That is the same as Coarse unless Resolution is 1,
+	// Refine is RefineFull, Mode is Unipartite and Communities is 0.
 	Level Level
 	// Refine is RefineFull by default, and RefineNone for Paper.
 	Refine Refine
@@ -114,7 +116,7 @@ type Options struct {
 
 // Event reports progress.
 type Event struct {
-	// Stage is "eigen", "threshold", "assign", "refine" or "hierarchy".
+	// Stage is "eigen", "threshold", "assign", "refine", "level" or "hierarchy".
 	Stage string
 	// Done of Total units are finished: eigenpairs in "eigen", nodes in
 	// "hierarchy". Both are 0 at the start of a stage.

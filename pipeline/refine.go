@@ -8,6 +8,7 @@ import (
 	"github.com/ssbig/ssbig/internal/method/graphops"
 	"github.com/ssbig/ssbig/internal/method/refine"
 	"github.com/ssbig/ssbig/internal/method/site"
+	"github.com/ssbig/ssbig/internal/system/comm"
 )
 
 // Stage 5 improves the assignment by moving nodes and by splitting and merging groups.
@@ -28,12 +29,15 @@ func (r *run) refine(ctx context.Context, s *start) (out refined, err error) {
 		return out, nil
 	}
 	scored := s.labels
+	if s.assigned != nil {
+		scored = s.assigned
+	}
 	if r.opts.Mode == Multipartite && r.opts.wantsTree() && r.graph.Side != nil {
 		scored = slices.Clone(scored)
 		graphops.BySide(scored, r.graph.Side)
 	}
 	out.before = r.graph.Modularity(scored, nil, 1)
-	if r.opts.Refine == RefineNone {
+	if r.opts.Refine == RefineNone || !comm.Any(r.graph, s.frozen == nil || slices.Contains(s.frozen, false)) {
 		out.labels = s.labels
 		return out, nil
 	}

@@ -32,6 +32,16 @@ type Result struct {
 	Structured bool
 	// Verdict says in a sentence or two what was found.
 	Verdict string
+	// Chosen names the kind of answer that the largest component got, and ChosenReason
+	// says why in a sentence or two. AutoLevel chooses among:
+	//
+	//   - "spectral": the spectrum's own groups, which have only noise inside;
+	//   - "small": groups that modularity would merge for their size alone;
+	//   - "modularity": the partition of highest modularity;
+	//   - "branches": the same, less its splits of noise.
+	//
+	// It is "fine" for that level, and "requested" where other options leave no choice.
+	Chosen, ChosenReason string
 	// Spectrum describes the solve on the largest component.
 	Spectrum Spectrum
 	// Notices lists what the user should know about the input and the answer.

@@ -58,7 +58,7 @@ func (r *run) communities(ctx context.Context) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	answer, err := r.chooseLevel(ctx, refined)
+	answer, err := r.chooseLevel(ctx, start, refined)
 	if err != nil {
 		return nil, err
 	}

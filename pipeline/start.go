@@ -12,6 +12,8 @@ import (
 // start is the partition that the spectrum alone gives, and what was learnt on the way.
 type start struct {
 	labels []int32
+	// assigned holds the labels before inference, if that has changed them.
+	assigned []int32
 	// finer holds further partitions that may be merged down to Options.Communities.
 	finer [][]int32
 	// frozen marks the nodes that refinement must leave alone; nil means none.

@@ -20,4 +20,37 @@ const (
 	sideBySideBelow = 1 << 15
 	// Eigenvectors that sit on 1/localisedBelow of their share of the nodes get a notice.
 	localisedBelow = 25
+
+	// leastJudged is the size below which no test has the power to overrule modularity.
+	leastJudged = 100
+	// A group needs leastTested nodes for "only noise inside" to mean something, and
+	// testedShare of the nodes must lie in such groups.
+	leastTested, testedShare = 50, 0.9
+	// Groups are weak if inference expects to have the share weakDoubt of the nodes wrong.
+	// If they are not, and it moves less than fewMoved, it has nothing to add to modularity.
+	weakDoubt, fewMoved = 0.02, 0.005
+	// faintTol is the residual that sets a faint group's eigenvalue apart from the bulk's.
+	faintTol = 3e-3
+	// From testFirstFrom nodes on, the test of significance costs less than modularity.
+	testFirstFrom = 500
+	// A group may turn out to be mostMissed groups, and that may happen mostRepairs times.
+	mostMissed, mostRepairs = 4, 3
+	// leastPieces is the fewest communities of like size into which modularity cuts a
+	// graph's noise, or packs its small groups.
+	leastPieces = 4
+	// leastFreedom is the fewest degrees of freedom from which evenness is evidence.
+	leastFreedom = 10
+	// leastInnerDegree keeps the twigs of a sparse mesh or tree, which are joined by single
+	// edges too, from passing for groups. A group with fewer inner edges has hardly a cycle.
+	leastInnerDegree = 2.7
+	// leastInferred is the mean size below which groups lose by inference.
+	leastInferred = 16
+	// A probe takes probeShare of the communities' edges, which bounds what it costs a graph
+	// that hides nothing, or probeEntries, which cost nothing.
+	probeShare, probeEntries = 1.0 / 16, 1 << 15
+	// Each division finds up to about the root of a community's edges in parts, so
+	// mostDivisions reach any size.
+	mostDivisions = 3
+	// The resolution is raised at most mostResolutions times, while it grows by resolutionStep.
+	mostResolutions, resolutionStep = 4, 1.15
 )

@@ -51,7 +51,8 @@ func (r *run) takeCensus(c *components, community []int32) census {
 		default:
 			out.minor++
 			out.minorStructured = out.minorStructured || c.findings[k] == split.Structure
-			if whole {
+			// The two sides of a component are set apart whatever it shows.
+			if whole || r.opts.sameParty() && c.findings[k] == split.Noise {
 				out.minorWhole++
 			}
 		}
@@ -84,7 +85,7 @@ func (r *run) verdict(s *start, res *Result) (structured bool, words string) {
 		words += fmt.Sprintf(" The split takes %s of the %s thresholded matrix.", plural(found.Factors, "eigenvector", "eigenvectors"), main.spectrum.Thresholded)
 	}
 	if s.components != nil {
-		r.advise(main, c, res.Communities)
+		r.advise(main, c, res)
 	}
 	return structured, words
 }
@@ -151,11 +152,11 @@ func describeCopies(found *split.Rewiring) string {
 }
 
 // advise gives the notices that go with a verdict.
-func (r *run) advise(main mainFindings, c census, communities int) {
+func (r *run) advise(main mainFindings, c census, res *Result) {
 	o, free := r.opts, r.opts.Rank == RankGap && !r.opts.wantsTree()
 	// Past the last significant eigenvalue, modularity may be gained from chance alone.
 	if k := main.spectrum.Significant; free && main.finding == split.Structure && o.Mode == Unipartite &&
-		o.Matrix != Modularity && k < o.Extremal && main.nodes > 1000 && communities-c.isolated-c.minor > 4*k {
+		o.Matrix != Modularity && k < o.Extremal && main.nodes > 1000 && res.Chosen == "modularity" && res.Communities-c.isolated-c.minor > 4*k {
 		r.notice("the spectrum's leading gap sets apart %d groups, and modularity is higher with many more, some perhaps due to chance; --communities %d gives the former", k, k)
 	}
 	if free && o.Mode == Multipartite && main.spectrum.Rank == o.Extremal {

@@ -21,7 +21,7 @@ type methodFlags struct {
 
 func (f *methodFlags) register(cmd *cobra.Command) {
 	o, flags := &f.method, cmd.Flags()
-	o.Method, o.Mode, o.Level, o.Resolution = pipeline.Auto, pipeline.Unipartite, pipeline.Coarse, 1
+	o.Method, o.Mode, o.Level, o.Resolution = pipeline.Auto, pipeline.Unipartite, pipeline.AutoLevel, 1
 	extremalFlag(cmd, &o.Extremal, "take at most `K` eigenpairs from an end of the spectrum in one solve; this does not cap the communities")
 	choiceFlag(cmd, &o.Method, "method", "the `METHOD`: auto, the best pipeline, or paper, the published algorithm and nothing more", pipeline.Auto, pipeline.Paper)
 	matrixFlag(cmd, &o.Matrix, "the `MATRIX` to split: %s (default normalized; adjacency for paper)")
@@ -33,7 +33,7 @@ func (f *methodFlags) register(cmd *cobra.Command) {
 	choiceFlag(cmd, &o.Mode, "mode", "the `MODE`: unipartite groups nodes that link to each other, multipartite those that link to the same others", pipeline.Unipartite, pipeline.Multipartite)
 	flags.BoolVar(&o.Overlap, "overlap", false, "write a row for each membership, with its strength")
 	flags.Var(positive(&o.OverlapThreshold, 1), "overlap-threshold", "drop memberships weaker than this `SHARE` of a node's strongest; implies --overlap")
-	choiceFlag(cmd, &o.Level, "level", "the `LEVEL`: coarse, of highest modularity; fine, the finest that the spectrum supports; or all", pipeline.Coarse, pipeline.Fine, pipeline.AllLevels)
+	choiceFlag(cmd, &o.Level, "level", "the `LEVEL`: auto, what the evidence supports; coarse, of highest modularity; fine, the finest that the spectrum supports; or all", pipeline.AutoLevel, pipeline.Coarse, pipeline.Fine, pipeline.AllLevels)
 	choiceFlag(cmd, &o.Refine, "refine", "the `WORK` after the spectral assignment: %s (default full; none for paper)", pipeline.RefineNone, pipeline.RefineMoves, pipeline.RefineFull)
 	flags.Var(positive(&o.Resolution, math.Inf(1)), "resolution", "refine at resolution `R`; larger gives smaller communities")
 	toleranceFlag(cmd, &o.Tol, "solve to this `RESIDUAL` (default: as loose as the communities allow)")

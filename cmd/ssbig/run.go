@@ -57,7 +57,7 @@ func (a *app) run(ctx context.Context, source string, f runFlags) error {
 	}
 	if err := a.ranks.refuse(dist.Asked{
 		Paper: opts.Method == pipeline.Paper, Communities: opts.Communities > 0, Multipartite: opts.Mode == pipeline.Multipartite,
-		Directed: opts.Directed, Levels: opts.Level != pipeline.Coarse, GraphML: formatOf(f.to, f.output) == graphML, Report: f.report != "",
+		Directed: opts.Directed, Levels: opts.Level == pipeline.Fine || opts.Level == pipeline.AllLevels, GraphML: formatOf(f.to, f.output) == graphML, Report: f.report != "",
 	}); err != nil {
 		return err
 	}

@@ -18,6 +18,8 @@ type runSummary struct {
 	Bipartite          bool     `json:"bipartite"`
 	Structured         bool     `json:"structured"`
 	Verdict            string   `json:"verdict"`
+	Chosen             string   `json:"chosen"`
+	ChosenReason       string   `json:"chosen_reason"`
 
 	Rank        int       `json:"rank"`
 	Gap         float64   `json:"gap"`
@@ -56,10 +58,10 @@ type runOptions struct {
 func (a *app) summarizeRun(source string, nodes int, edges int64, res *pipeline.Result, converged bool) runSummary {
 	o, spectrum := res.Options, res.Spectrum
 	s := runSummary{
-		summary: a.summarize(nodes, edges, "eigen", "threshold", "assign", "refine", "hierarchy", "write"),
+		summary: a.summarize(nodes, edges, "eigen", "threshold", "assign", "refine", "level", "hierarchy", "write"),
 		Input:   source, Communities: res.Communities, Levels: []int{},
 		Modularity: res.Modularity, SpectralModularity: res.SpectralModularity,
-		Bipartite: res.Bipartite, Structured: res.Structured, Verdict: res.Verdict,
+		Bipartite: res.Bipartite, Structured: res.Structured, Verdict: res.Verdict, Chosen: res.Chosen, ChosenReason: res.ChosenReason,
 		Rank: spectrum.Rank, Gap: spectrum.Gap, GapReason: spectrum.Reason,
 		NoiseEdge: spectrum.NoiseEdge, Significant: spectrum.Significant,
 		Eigenvalues: append([]float64{}, spectrum.Values...), Residual: spectrum.Residual, Converged: converged,
@@ -102,6 +104,9 @@ func (s runSummary) print(log *console) {
 	log.printf("found     %s", found)
 	if s.Verdict != "" {
 		log.printf("verdict   %s", s.Verdict)
+	}
+	if s.Options.Level == pipeline.AutoLevel && s.Structured && s.Chosen != "requested" {
+		log.printf("level     %s: %s", s.Chosen, s.ChosenReason)
 	}
 	log.printf("took      %s", s.expense())
 }

@@ -43,6 +43,9 @@ func Subgraphs(g *sparsemat.Graph, labels []int32, count int) *Pieces {
 // Len returns the number of pieces.
 func (p *Pieces) Len() int { return len(p.starts) - 1 }
 
+// AllNodes returns the number of nodes in the whole graph.
+func (p *Pieces) AllNodes() int { return p.g.Nodes() }
+
 // Nodes returns the nodes of piece c in rising order. Callers must not change them.
 func (p *Pieces) Nodes(c int) []int32 { return p.order[p.starts[c]:p.starts[c+1]:p.starts[c+1]] }
 

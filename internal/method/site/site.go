@@ -25,8 +25,8 @@ type Graph interface {
 	// Divided reports whether the graph lies on ranks.
 	Divided() bool
 	Components() (labels []int32, sizes []int)
-	// Deal shares out the chosen components, which must not include the largest.
-	Deal(component []int32, sizes, chosen []int, side []uint8) *Hand
+	// Deal shares out the chosen groups, whose sizes are given. Negative labels name none.
+	Deal(labels []int32, sizes, chosen []int, side []uint8) *Hand
 	// BySize numbers communities from 0, largest first, and counts them.
 	BySize(labels []int32) ([]int32, int)
 	// Modularity is Newman's or, given the nodes' sides, Barber's.
@@ -44,18 +44,20 @@ type Graph interface {
 	twoColor() []uint8
 }
 
-// Hand is one process's share of a graph's minor components.
+// Hand is one process's share of some groups of a graph's nodes.
 type Hand struct {
-	// Shared lists the components that are too large for one process. All work on them
-	// together, where they lie.
+	// Shared lists the groups that are too large for one process. All work on each
+	// together, in the graph that Only returns, which has every row but no other edges.
 	Shared []int
-	// Mine lists the components that Graph holds whole. Component and Side describe its nodes.
-	Mine      []int
-	Graph     *sparsemat.Graph
-	Component []int32
-	Side      []uint8
-	// Return takes a value for each node of Graph, and copies those of the dealt
-	// components to the rows of dst that they came from.
+	Only   func(group int) Graph
+	// Mine lists the groups that Graph holds whole. Labels and Side describe its nodes.
+	Mine   []int
+	Graph  *sparsemat.Graph
+	Labels []int32
+	Side   []uint8
+	// Carry takes a value for each row, and returns one for each node of Graph. Return goes
+	// the other way, and changes only the rows of the groups that were dealt.
+	Carry  func(values []int32) []int32
 	Return func(dst, values []int32)
 }
 
@@ -80,18 +82,27 @@ func (alone) Divided() bool { return false }
 
 func (a alone) Components() ([]int32, []int) { return graphops.Components(a.g, a.threads) }
 
-func (a alone) Deal(component []int32, sizes, chosen []int, side []uint8) *Hand {
+func (a alone) Deal(labels []int32, sizes, chosen []int, side []uint8) *Hand {
 	dealt := make([]bool, len(sizes))
 	for _, c := range chosen {
 		dealt[c] = true
 	}
-	return &Hand{Mine: chosen, Graph: a.g, Component: component, Side: side, Return: func(dst, values []int32) {
-		for i, c := range component {
-			if dealt[c] {
+	h := &Hand{Mine: chosen, Graph: a.g, Labels: make([]int32, len(labels)), Side: side}
+	for i, c := range labels {
+		h.Labels[i] = -1
+		if c >= 0 && dealt[c] {
+			h.Labels[i] = c
+		}
+	}
+	h.Carry = func(values []int32) []int32 { return values }
+	h.Return = func(dst, values []int32) {
+		for i, c := range h.Labels {
+			if c >= 0 {
 				dst[i] = values[i]
 			}
 		}
-	}}
+	}
+	return h
 }
 
 func (alone) BySize(labels []int32) ([]int32, int) { return graphops.BySize(labels) }

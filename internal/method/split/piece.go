@@ -3,7 +3,11 @@
 // significance. It works the same whether one process holds the rows or many.
 package split
 
-import "github.com/ssbig/ssbig/internal/solver/linop"
+import (
+	"slices"
+
+	"github.com/ssbig/ssbig/internal/solver/linop"
+)
 
 // Matrix selects the operator whose spectrum is split.
 type Matrix int
@@ -83,3 +87,20 @@ func (p *Piece) Operator(kind Matrix) *linop.Matrix {
 
 // TreeLike reports whether the piece has next to no cycles.
 func (p *Piece) TreeLike() bool { return p.Edges-p.Nodes < max(1, cyclesPerNode*p.Nodes) }
+
+// Capped returns the piece with no weight above Σw²/Σw, the weight of the edge that a
+// typical unit of weight lies on. A few heavy edges then no longer
+// draw the eigenvectors to themselves, and light and heavy ones can still be told apart.
+func (p *Piece) Capped() *Piece {
+	graph := *p.Graph
+	squares := graph.Reduce(1, func(_, lo, hi int, sum []float64) {
+		for i := lo; i < hi; i++ {
+			sum[0] += squaredWeights(&graph, i, 1)
+		}
+	})
+	graph.Values = slices.Clone(graph.Values)
+	for k, w := range graph.Values {
+		graph.Values[k] = min(w, squares[0]/p.total)
+	}
+	return NewPiece(&graph, p.Member, p.Side)
+}

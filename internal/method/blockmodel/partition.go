@@ -1,0 +1,99 @@
+package blockmodel
+
+import (
+	"math"
+
+	"github.com/ssbig/ssbig/internal/solver/linop"
+	"github.com/ssbig/ssbig/internal/system/pages"
+)
+
+// Partition is a division of a graph's nodes, measured for the tests of the model. Its
+// weights must be positive.
+type Partition struct {
+	a *linop.Matrix
+	// labels holds the own rows' groups and then the ghosts'.
+	labels []int32
+	// Sizes counts each group's nodes, and Entries their ends of edges.
+	Sizes   []int
+	Entries []float64
+}
+
+// Measure takes labels that lie below groups, with the largest groups first. Nodes with a
+// negative label are left out.
+func Measure(a *linop.Matrix, labels []int32, groups int) *Partition {
+	p := &Partition{a: a, labels: labels, Sizes: make([]int, groups)}
+	if a.Halo != nil {
+		p.labels = append(labels[:a.Rows:a.Rows], make([]int32, a.Ghosts())...)
+		a.Halo.Fill(pages.Bytes(p.labels), 4)
+	}
+	sums := make([]float64, 2*groups)
+	for i, r := range labels {
+		if r >= 0 {
+			sums[2*r]++
+			sums[2*r+1] += float64(a.Offsets[i+1] - a.Offsets[i])
+		}
+	}
+	a.Sum(sums)
+	p.Entries = make([]float64, groups)
+	for r := range groups {
+		p.Sizes[r], p.Entries[r] = int(sums[2*r]), sums[2*r+1]
+	}
+	return p
+}
+
+// eachWeight passes fn the group at the far end of each of a row's edges, and the weight.
+func (p *Partition) eachWeight(i int, fn func(group int32, w float64)) {
+	for k := p.a.Offsets[i]; k < p.a.Offsets[i+1]; k++ {
+		w := 1.0
+		if p.a.Values != nil {
+			w = p.a.Values[k]
+		}
+		fn(p.labels[p.a.Columns[k]], w)
+	}
+}
+
+// Scale is what modularity needs to know to find groups like a partition's own.
+type Scale struct {
+	// Resolution is the one at which modularity is the planted partition's likelihood
+	// (Newman, Phys. Rev. E 94, 052315, 2016): γ = (ωᵢₙ − ωₒᵤₜ) / log(ωᵢₙ/ωₒᵤₜ), for rates
+	// relative to chance. It is 0 if the groups are no denser than chance.
+	Resolution float64
+	// TooLarge marks the groups that modularity would cut up at that resolution: two halves
+	// of one have fewer edges between them than it expects.
+	TooLarge []bool
+	// InnerDegree is the mean number of a node's edges that stay inside its group.
+	InnerDegree float64
+}
+
+// Scale measures the groups' density.
+func (p *Partition) Scale() Scale {
+	groups := len(p.Sizes)
+	sums := make([]float64, groups+3) // the volumes, then the inner weight and entries, and all weight
+	for i, r := range p.labels[:p.a.Rows] {
+		p.eachWeight(i, func(s int32, w float64) {
+			sums[groups+2] += w
+			if r >= 0 {
+				sums[r] += w
+			}
+			if r >= 0 && s == r {
+				sums[groups] += w
+				sums[groups+1]++
+			}
+		})
+	}
+	p.a.Sum(sums)
+	var volume, squares, nodes float64
+	for r, v := range sums[:groups] {
+		volume, squares, nodes = volume+v, squares+v*v, nodes+float64(p.Sizes[r])
+	}
+	inner, all := sums[groups], sums[groups+2]
+	in, out := all*inner/squares, all*max(volume-inner, 1e-3*inner)/(volume*volume-squares)
+	s := Scale{TooLarge: make([]bool, groups), InnerDegree: sums[groups+1] / nodes}
+	if in > out {
+		s.Resolution = (in - out) / math.Log(in/out)
+	}
+	for r, v := range sums[:groups] {
+		s.TooLarge[r] = s.Resolution*v/all > inner/volume
+	}
+	return s
+}

@@ -1,0 +1,59 @@
+package blockmodel
+
+import (
+	"math"
+	"slices"
+)
+
+// Clustered reports whether the largest groups hold more triangles than the model expects.
+// Then they have more than noise inside, even if it is too fine for a spectrum to show. Real
+// graphs nearly always do, and a sample of their wedges tells at next to no cost.
+//
+// A wedge j–i–l inside group r is closed with probability (dⱼ − 1)·(dₗ − 1)·ω(r,r). Over
+// ranks, only wedges within one rank's rows are seen.
+func (p *Partition) Clustered(t *Links) bool {
+	nodes := 1.0
+	for _, size := range p.Sizes[:t.rows] {
+		nodes += float64(size)
+	}
+	sums := make([]float64, 2) // the wedges that are closed, and the number expected
+	var inside []uint32
+	for i, r := range p.labels[:p.a.Rows] {
+		if uint32(r) >= uint32(t.rows) || !p.inSample(i, sampledNodes/nodes) {
+			continue
+		}
+		inside = inside[:0]
+		for _, j := range p.row(uint32(i)) {
+			if int(j) < p.a.Rows && p.labels[j] == r && len(inside) < wedgeArms {
+				inside = append(inside, j)
+			}
+		}
+		rate := t.count[int(r)*(t.columns+1)] / t.sampled / (p.Entries[r] * p.Entries[r])
+		for k, j := range inside {
+			for _, l := range inside[:k] {
+				sums[1] += min(1, float64(len(p.row(j))-1)*float64(len(p.row(l))-1)*rate)
+				if p.linked(j, l) {
+					sums[0]++
+				}
+			}
+		}
+	}
+	p.a.Sum(sums)
+	// A triangle may be seen from several corners, which about doubles the variance.
+	return sums[0] > clusteredAbove*sums[1]+evenSpreads*math.Sqrt(2*(sums[1]+1))
+}
+
+func (p *Partition) row(i uint32) []uint32 { return p.a.Columns[p.a.Offsets[i]:p.a.Offsets[i+1]] }
+
+func (p *Partition) linked(j, l uint32) bool {
+	if len(p.row(j)) > len(p.row(l)) {
+		j, l = l, j
+	}
+	return slices.Contains(p.row(j), l)
+}
+
+// inSample picks a share of the rows. The golden ratio spreads them evenly, and alike on any
+// number of ranks.
+func (p *Partition) inSample(i int, share float64) bool {
+	return float64(uint32(p.a.First+i)*0x9e3779b9) <= share*(1<<32)
+}

@@ -1,0 +1,226 @@
+package pipeline
+
+import (
+	"context"
+	"slices"
+
+	"github.com/ssbig/ssbig/internal/method/blockmodel"
+	"github.com/ssbig/ssbig/internal/method/refine"
+	"github.com/ssbig/ssbig/internal/method/split"
+	"github.com/ssbig/ssbig/internal/system/comm"
+)
+
+// The second of AutoLevel's answers is the small groups. Modularity joins two groups that
+// have more edges between them than it expects, and between small groups it expects so few
+// that chance alone exceeds them (Fortunato and Barthélemy, PNAS 104, 36, 2007).
+//
+// The small groups stand if the edges between them are dealt out at random: then no union
+// of them means anything. In a real graph some groups are far closer than others, and
+// modularity's communities are those unions.
+
+// smallGroups returns the groups that modularity's communities hide, or nil if they hide
+// none or if the graph is no block model. It also returns those that modularity has found
+// only roughly because they are weak.
+func (r *run) smallGroups(ctx context.Context, coarse scope, measured *blockmodel.Partition) ([]int32, error) {
+	s := coarse
+	divided, err := r.divideAll(ctx, &s, measured, probeShare)
+	if err != nil || len(s.sizes) > blockmodel.MostGroups || !divided && s.pieces() < leastPieces {
+		return nil, err
+	}
+	if divided {
+		s, measured = s.with(s.labels)
+		if measured.Outward().Evenness(nil).Lumpy() {
+			return nil, nil
+		}
+	}
+	if s.tiny() || s.nodes() < leastTested*len(s.sizes) && hidesTiny(s, measured) {
+		if s, err = r.resolve(ctx, s); err != nil {
+			return nil, err
+		}
+		s, measured = s.with(s.labels)
+	} else if !divided {
+		if allNoise(s, measured) {
+			return nil, nil
+		}
+		fit, err := s.infer(ctx, blockmodel.Options{Sweeps: 1})
+		if err != nil || fit.Doubt < weakDoubt && fit.Moved < fewMoved {
+			return nil, err
+		}
+	}
+	if !s.tiny() {
+		if s, measured, err = r.inferAndMend(ctx, s, measured); err != nil {
+			return nil, err
+		}
+	}
+	even := measured.Outward().Evenness(nil)
+	if even.Freedom < leastFreedom || !even.Even() || measured.Scale().InnerDegree < leastInnerDegree || allNoise(s, measured) {
+		return nil, nil
+	}
+	return s.labels, nil
+}
+
+// allNoise reports whether groups that are large enough to judge only cut up noise.
+func allNoise(s scope, measured *blockmodel.Partition) bool {
+	return !s.tiny() && slices.Max(measured.Among().NoiseUnions()) == 0
+}
+
+// hidesTiny reports whether small communities hold groups that are too faint to divide them
+// by. Such groups show as triangles: inside the communities or, if those only cut up noise,
+// in the whole.
+func hidesTiny(s scope, measured *blockmodel.Partition) bool {
+	if allNoise(s, measured) {
+		whole := slices.Clone(s.labels)
+		for i, k := range whole {
+			whole[i] = min(k, 0)
+		}
+		_, measured = s.with(whole)
+	}
+	return measured.Clustered(measured.Among())
+}
+
+// inferAndMend places the nodes by inference. Weak groups come out of modularity so blurred
+// that some show only now as several, or as pieces of one, so those are mended in turn.
+func (r *run) inferAndMend(ctx context.Context, s scope, measured *blockmodel.Partition) (scope, *blockmodel.Partition, error) {
+	for round := 0; ; round++ {
+		fit, err := s.infer(ctx, blockmodel.Options{})
+		if err != nil {
+			return s, nil, err
+		}
+		s, measured = s.with(fit.Labels)
+		if fit.Doubt < weakDoubt || round == mostRepairs || allNoise(s, measured) {
+			return s, measured, nil
+		}
+		groups := len(s.sizes)
+		joined, err := r.joinNoise(ctx, s, measured, measured.Among(), true)
+		if err != nil {
+			return s, nil, err
+		}
+		if comm.Any(s.graph, joined != nil) {
+			s, measured = s.with(joined)
+		}
+		if _, err := r.divideAll(ctx, &s, measured, 1); err != nil {
+			return s, nil, err
+		}
+		if s, measured = s.with(s.labels); len(s.sizes) == groups {
+			return s, measured, nil
+		}
+	}
+}
+
+// tiny reports whether the groups are too small for inference to learn their rates.
+func (s scope) tiny() bool { return s.nodes() < leastInferred*len(s.sizes) }
+
+// divideAll divides each community by its own modularity, and the parts again while they
+// divide. Each round begins with a probe, the first of them of this share of the edges, and ends the search if that finds nothing.
+func (r *run) divideAll(ctx context.Context, s *scope, measured *blockmodel.Partition, share float64) (divided bool, err error) {
+	divide := func(in inner) (outcome, error) { return r.divide(ctx, in) }
+	for range mostDivisions {
+		probe, rest := chooseProbe(measured, len(s.atLeast(leastSplit)), share)
+		parts, codes, err := inEach(ctx, *s, probe, nil, divide)
+		if err != nil || !slices.Contains(codes, showsParts) {
+			return divided, err
+		}
+		more, _, err := inEach(ctx, *s, rest, nil, divide)
+		if err != nil {
+			return false, err
+		}
+		for i, part := range more {
+			parts[i] = max(parts[i], part)
+		}
+		s.nest(parts)
+		*s, measured = s.with(parts)
+		divided, share = true, probeShare
+	}
+	return divided, nil
+}
+
+// chooseProbe picks some of the first count communities: the smallest, where the resolution
+// limit bites, and the largest that fit, where the search may have fallen short.
+func chooseProbe(measured *blockmodel.Partition, count int, share float64) (probe, rest []int) {
+	entries, budget := measured.Entries[:count], 0.0
+	for _, e := range entries {
+		budget += share * e
+	}
+	budget = max(budget, probeEntries)
+	for spent := 0.0; count > 0 && (spent == 0 || spent+entries[count-1] <= budget); count-- {
+		probe = append(probe, count-1)
+		spent, budget = spent+entries[count-1], budget-entries[count-1]
+	}
+	for k, e := range entries[:count] {
+		if e <= budget {
+			probe, budget = append(probe, k), budget-e
+		} else {
+			rest = append(rest, k)
+		}
+	}
+	return probe, rest
+}
+
+// divide returns the parts that modularity finds in a community on its own, less its splits
+// of noise.
+func (r *run) divide(ctx context.Context, in inner) (outcome, error) {
+	// Modularity is slow to cut up a large random graph, and the spectrum quick to see one.
+	if p := r.newPiece(in.graph, in.member, in.side); p.Nodes >= testFirstFrom {
+		test := p.test(0)
+		test.Limit = 2
+		if evidence, err := p.Test(ctx, test); err != nil || evidence.Finding == split.Noise {
+			return outcome{}, err
+		}
+	}
+	opts := refine.Options{Seed: r.opts.Seed, Threads: in.graph.Matrix().Threads, Quick: true}
+	labels := make([]int32, in.graph.Rows().Nodes())
+	if in.member != nil {
+		opts.Frozen = make([]bool, len(labels))
+		for i, member := range in.member {
+			if !member {
+				labels[i], opts.Frozen[i] = -1, true
+			}
+		}
+	}
+	labels, err := in.graph.Full(ctx, labels, opts)
+	if err != nil {
+		return outcome{}, err
+	}
+	s, measured := scope{graph: in.graph}.with(labels)
+	into, kept := measured.Among().NoiseUnions(), 0
+	for k := range into {
+		if s.sizes[k] == 1 {
+			into[k] = 0 // a node with no edge in its community, which inference will place
+		} else if int(into[k]) == k {
+			kept++
+		}
+	}
+	if kept < 2 {
+		return outcome{}, nil
+	}
+	for i, k := range s.labels {
+		if k >= 0 {
+			s.labels[i] = into[k]
+		}
+	}
+	return outcome{s.labels, showsParts}, nil
+}
+
+// resolve improves groups that are weak or tiny. Dividing cannot mend a group that lay
+// across two communities, so modularity is raised over the whole graph, at the resolution
+// that suits the groups in hand, until that settles.
+func (r *run) resolve(ctx context.Context, s scope) (scope, error) {
+	s, measured := s.with(s.labels)
+	for last, round := 1.0, 0; round < mostResolutions; round++ {
+		scale := measured.Scale()
+		if scale.Resolution < resolutionStep*last {
+			break
+		}
+		opts := refine.Options{Resolution: scale.Resolution, Seed: r.opts.Seed, Threads: s.graph.Matrix().Threads, Frozen: make([]bool, len(s.labels))}
+		for i, k := range s.labels {
+			opts.Frozen[i] = k < 0 || scale.TooLarge[k]
+		}
+		labels, err := s.graph.Full(ctx, s.labels, opts)
+		if err != nil {
+			return s, err
+		}
+		s, measured = s.with(labels)
+		last = scale.Resolution
+	}
+	return s, nil
+}
