@@ -35,7 +35,8 @@ func (r *run) budget(input *sparsemat.Graph) (spare int64, err error) {
 	if o.sameParty() {
 		groups *= 2
 	}
-	work := max(krylov.LeastSketchBytes(r.graph.Matrix(), pairs), lowrank.Bytes(n, groups)+4*int64(pairs)*int64(n))
+	rough := o.Refine == RefineFull && !o.sameParty() && o.Tol == 0
+	work := max(krylov.LeastSketchBytes(r.graph.Matrix(), pairs, rough), lowrank.Bytes(n, groups)+4*int64(pairs)*int64(n))
 	if o.Refine == RefineFull {
 		work = max(work, refinePerNode*int64(n)+refinePerEntry*int64(len(g.Columns)))
 	}

@@ -158,7 +158,7 @@ func (h *halo) FillPart(data []byte, stride, part, parts int) {
 			w.Swap(to, out, from, take(&in, batch*stride))
 		}
 	})
-	if stride == 4*kernel.Width || stride == 8*kernel.Width {
+	if stride == 2*kernel.Width || stride == 4*kernel.Width || stride == 8*kernel.Width {
 		w.Traffic.ProductBytes += w.Traffic.Bytes - sent
 		w.Traffic.Products += kernel.Width
 	}

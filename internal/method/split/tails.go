@@ -38,7 +38,7 @@ func (p *Piece) RebuildTails(s *Spectrum) {
 			}
 		})
 		for range tailSteps {
-			product.Apply(y, x, kernel.Recurrence[float32]{A: 1}, 0, func(lo, hi int, _ []float64) {
+			product.Apply(y, x, kernel.Recurrence[float32]{A: 1}, 0, func(_, lo, hi int, _ []float64) {
 				kernel.Transform(kernel.Rows(y, lo, hi), kernel.Rows(y, lo, hi), &inverse)
 			})
 			x, y = y, x

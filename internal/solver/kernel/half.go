@@ -39,8 +39,8 @@ var halfValues = sync.OnceValue(func() *[1 << 16]float32 {
 
 const halfInfinity, halfNaN = 0x7c00, 0x7e00
 
-// toHalf rounds to the nearest Half, and to the even one in a tie.
-func toHalf(v float32) Half {
+// ToHalf rounds to the nearest Half, and to the even one in a tie.
+func ToHalf(v float32) Half {
 	bits := math.Float32bits(v)
 	sign, size := Half(bits>>16)&(1<<15), bits&^(1<<31)
 	switch {
@@ -90,7 +90,7 @@ func Pack(dst []Half, v []float32, stride int, scale []float32) {
 	for i := range rows {
 		d, s := (*[Width]Half)(dst[i*stride:]), scaleAt(scale, i)
 		for j, x := range (*[Width]float32)(v[i*Width:]) {
-			d[j] = toHalf(x * s)
+			d[j] = ToHalf(x * s)
 		}
 	}
 }

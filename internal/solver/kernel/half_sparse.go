@@ -71,7 +71,7 @@ func (m *HalfSparse) multiplyGo(dst, x []Half, r HalfRecurrence, lo, hi int) {
 				if r.Self != nil {
 					s += b*table[r.Self[at+j]] + c*table[r.Prev[at+j]]
 				}
-				dst[at+j] = toHalf(s)
+				dst[at+j] = ToHalf(s)
 			}
 		}
 	}

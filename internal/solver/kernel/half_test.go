@@ -21,8 +21,8 @@ func valueOf(h Half) float64 {
 
 func randomHalves(rng *rand.Rand, n int) (halves []Half, values []float32) {
 	for _, v := range random[float32](rng, n) {
-		halves = append(halves, toHalf(v))
-		values = append(values, float32(valueOf(toHalf(v))))
+		halves = append(halves, ToHalf(v))
+		values = append(values, float32(valueOf(ToHalf(v))))
 	}
 	return halves, values
 }

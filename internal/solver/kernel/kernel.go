@@ -42,6 +42,8 @@ type instructionSet struct {
 	lanes          int // float32 values in a vector
 	largest        func(keys *int32, tile, anchors *float32, dim, count, mask int)
 	maxima         func(anchors *uint32, products, rows, values *float32, first *int32, count, dim, places, mask int)
+	// The two severalRoutines may be empty.
+	severalSingle, severalDouble severalRoutines
 	// peak, stream and touch only load the processor and the memory, for benchmarks.
 	peak   func(turns int)
 	stream func(data *byte, lines int)

@@ -110,6 +110,24 @@ func maxima32AVX512(anchors *uint32, products *float32, rows *float32, values *f
 func peak32AVX512(turns int)
 
 //go:noescape
+func rotate1x32AVX2(out *byte, in *byte, used *int, count int, c *byte, rows int)
+
+//go:noescape
+func rotate2x32AVX2(out *byte, in *byte, used *int, count int, c *byte, rows int)
+
+//go:noescape
+func rotate3x32AVX2(out *byte, in *byte, used *int, count int, c *byte, rows int)
+
+//go:noescape
+func rotate1x64AVX2(out *byte, in *byte, used *int, count int, c *byte, rows int)
+
+//go:noescape
+func gram2x32AVX2(sum *float64, v *byte, w *byte, rows int)
+
+//go:noescape
+func gram3x32AVX2(sum *float64, v *byte, w *byte, rows int)
+
+//go:noescape
 func unpack32AVX2(dst *float32, v *uint16, scale *float32, stride int, rows int)
 
 //go:noescape

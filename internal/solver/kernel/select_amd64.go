@@ -12,6 +12,11 @@ func assembly() []instructionSet {
 	}
 	avx2 := instructionSet{
 		name: "avx2", lanes: 8, largest: largest32AVX2, maxima: maxima32AVX2, peak: peak32AVX2, stream: stream, touch: touch,
+		severalSingle: severalRoutines{
+			rotate: []rotateFunc{rotate1x32AVX2, rotate2x32AVX2, rotate3x32AVX2},
+			gram:   []gramsFunc{nil, gram2x32AVX2, gram3x32AVX2},
+		},
+		severalDouble: severalRoutines{rotate: []rotateFunc{rotate1x64AVX2}},
 		// Every processor with AVX2 converts 16-bit floats too.
 		half: &halfRoutines{
 			unpack32AVX2, pack32AVX2, gramHalf32AVX2, updateHalf32AVX2,

@@ -2,6 +2,7 @@ package krylov
 
 import (
 	"cmp"
+	"context"
 	"crypto/sha256"
 	"errors"
 	"fmt"
@@ -11,7 +12,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/ssbig/ssbig/internal/solver/kernel"
 	"github.com/ssbig/ssbig/internal/solver/linop"
 	"github.com/ssbig/ssbig/internal/system/comm"
 	"github.com/ssbig/ssbig/internal/system/pages"
@@ -98,11 +98,11 @@ func fingerprint(m *linop.Matrix) string {
 	arrays := [][]byte{pages.Bytes(m.Offsets), pages.Bytes(m.Columns), pages.Bytes(m.Values), pages.Bytes(m.Scale), pages.Bytes(m.Null)}
 	if m.Func != nil {
 		s := newSpace[float64](m, nil)
-		defer s.pool.Release()
+		defer s.free()
 		probe := s.panels(2)
 		s.randomize(probe[0], allColumns, 0, 1)
-		m.Func(probe[1], probe[0])
-		arrays = [][]byte{pages.Bytes(probe[1])}
+		m.Func(probe[1].full, probe[0].full)
+		arrays = [][]byte{probe[1].bytes()}
 	}
 	hash := sha256.New()
 	for _, a := range arrays {
@@ -170,15 +170,15 @@ func (s *saver) due() bool { return s != nil && comm.Any(s.m, time.Now().After(s
 func (e *engine[T]) arrays() (arrays [][]byte) {
 	arrays = append(arrays, pages.Bytes(e.H))
 	for _, panel := range slices.Concat(e.locked, e.basis) {
-		arrays = append(arrays, pages.Bytes(panel))
+		arrays = append(arrays, panel.bytes())
 	}
 	return arrays
 }
 
 // save writes the engine, which must be between steps.
-func save[T kernel.Float](e *engine[T]) error {
+func (e *engine[T]) save() error {
 	s, began := e.saver, time.Now()
-	h := header{Identity: s.identity, Size: kernel.Size[T](), Locked: len(e.locked), Basis: len(e.basis), State: e.state}
+	h := header{Identity: s.identity, Size: e.size, Locked: len(e.locked), Basis: len(e.basis), State: e.state}
 	if err := s.agree(writeFile(s.path(s.sequence+1), &h, e.arrays())); err != nil {
 		return err
 	}
@@ -188,15 +188,15 @@ func save[T kernel.Float](e *engine[T]) error {
 }
 
 // startOrRestore begins from the saved solve, if there is one.
-func (e *engine[T]) startOrRestore() error {
+func (e *engine[T]) startOrRestore(ctx context.Context) error {
 	s := e.saver
 	if s == nil || s.saved == nil {
-		return e.start()
+		return e.start(ctx)
 	}
 	h, pairs := s.saved, e.opts.total()
 	s.saved = nil
 	var err error
-	if h.Size != kernel.Size[T]() || h.State.Panels > bestPanels(pairs) || h.State.Panels < leastPanels(pairs) ||
+	if h.Size != e.size || h.State.Broad != nil && (!e.startsBroad() || h.Basis != 2*broadPanels || h.Locked != 0) || h.State.Panels > max(bestPanels(pairs), halfPanels(pairs)) || h.State.Panels < leastPanels(pairs) ||
 		h.Basis < 1 || h.Basis > h.State.Panels || h.Locked != panelsFor(len(h.State.Locked)) {
 		err = errors.New("it does not fit this solve: use another folder or empty it")
 	} else {

@@ -96,7 +96,7 @@ func TestWrongCheckpointsAreRefused(t *testing.T) {
 	flipped := func(at int) string { return string(good[:at]) + string(good[at]^1) + string(good[at+1:]) }
 	for content, why := range map[string]string{
 		"": "damaged", string(good[:len(good)-1]): "damaged", flipped(200): "damaged", flipped(len(good) / 2): "damaged",
-		strings.Replace(string(good), "checkpoint 1", "checkpoint 2", 1): "newer",
+		strings.Replace(string(good), "checkpoint 2", "checkpoint 3", 1): "newer",
 	} {
 		if err := os.WriteFile(file, []byte(content), 0o600); err != nil {
 			t.Fatal(err)
@@ -105,13 +105,8 @@ func TestWrongCheckpointsAreRefused(t *testing.T) {
 	}
 }
 
-func TestVersion1StillResumes(t *testing.T) {
-	const n, golden = 100, "testdata/v1.checkpoint"
-	m, opts := path(n), Options{Want: Want{Top: 2}, Tol: 1e-6, Checkpoint: Checkpoint{Dir: t.TempDir()}}
-	from, to := golden, filepath.Join(opts.Checkpoint.Dir, "solve-0-1.checkpoint")
-	if *update {
-		from, to = interrupt(t, m, opts, 1), golden
-	}
+func copyFile(t *testing.T, from, to string) {
+	t.Helper()
 	saved, err := os.ReadFile(from)
 	if err != nil {
 		t.Fatal(err)
@@ -119,6 +114,61 @@ func TestVersion1StillResumes(t *testing.T) {
 	if err := os.WriteFile(to, saved, 0o600); err != nil {
 		t.Fatal(err)
 	}
+}
+
+// countdown is a context that ends once it has been asked so many times.
+type countdown struct {
+	context.Context //nolint:containedctx // it is one
+	left            int
+}
+
+func (c *countdown) Err() error {
+	if c.left--; c.left < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestSketchResumesAfterAnyProduct(t *testing.T) {
+	m, opts := planted(1, 900, 5, 12), rough(20)
+	want, err := Sketch(t.Context(), m, opts)
+	if err != nil {
+		t.Fatal(err)
+	}
+	opts.Checkpoint.Dir = t.TempDir()
+	for stops := 0; stops < 200; stops++ {
+		got, err := Sketch(&countdown{t.Context(), 2}, m, opts)
+		if errors.Is(err, context.Canceled) {
+			continue
+		}
+		if err != nil || stops < 10 || !reflect.DeepEqual(got, want) {
+			t.Fatalf("the answer changed after %d stops (%v)", stops, err)
+		}
+		return
+	}
+	t.Fatal("the solve makes no progress")
+}
+
+func TestSavedSketchesStillResume(t *testing.T) {
+	m, opts := path(130), rough(9)
+	if *update {
+		opts.Checkpoint.Dir = t.TempDir()
+		if _, err := Sketch(&countdown{t.Context(), 5}, m, opts); !errors.Is(err, context.Canceled) {
+			t.Fatal(err)
+		}
+		copyFile(t, filepath.Join(opts.Checkpoint.Dir, "solve-0-1.checkpoint"), "testdata/v2-sketch.checkpoint")
+	}
+	for _, golden := range []string{"testdata/v1-sketch.checkpoint", "testdata/v2-sketch.checkpoint"} {
+		opts.Checkpoint.Dir = t.TempDir()
+		copyFile(t, golden, filepath.Join(opts.Checkpoint.Dir, "solve-0-1.checkpoint"))
+		checkSketch(t, m, opts)
+	}
+}
+
+func TestVersion1StillResumes(t *testing.T) {
+	const n, golden = 100, "testdata/v1.checkpoint"
+	m, opts := path(n), Options{Want: Want{Top: 2}, Tol: 1e-6, Checkpoint: Checkpoint{Dir: t.TempDir()}}
+	copyFile(t, golden, filepath.Join(opts.Checkpoint.Dir, "solve-0-1.checkpoint"))
 	res, err := Solve(t.Context(), m, opts)
 	if err != nil {
 		t.Fatal(err)

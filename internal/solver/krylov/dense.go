@@ -19,10 +19,10 @@ func tiny(m *linop.Matrix, opts *Options) bool {
 // Dense returns the whole matrix, in every process.
 func Dense(m *linop.Matrix) *mat.Dense {
 	s := newSpace[float64](m, nil)
-	defer s.pool.Release()
+	defer s.free()
 	n := m.Dim
 	a := mat.NewDense(n, n, nil)
-	v, w := s.panel(), s.panel()
+	v, w := s.panel().full, s.panel().full
 	for first := 0; first < n; first += width {
 		clear(v)
 		for i := max(first, m.First); i < min(first+width, m.First+m.Rows); i++ {

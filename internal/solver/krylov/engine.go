@@ -47,6 +47,11 @@ type state struct {
 	// Unchecked counts the steps since Ritz pairs were last computed.
 	Unchecked int
 	Pace      pace
+	// Leak holds, in 16 bits only, a row for each vector of the basis: its product's part
+	// along the locked vectors, whose own residuals are not small enough to neglect it.
+	Leak []float64 `json:",omitempty"`
+	// Broad is set during a broad start.
+	Broad *broadState `json:",omitempty"`
 }
 
 // engine is the Lanczos iteration in one precision.
@@ -56,7 +61,9 @@ type engine[T kernel.Float] struct {
 	opts *Options
 	// locked holds converged vectors, padded with zeros, which the iteration only
 	// keeps clear of. basis ends with the panel that is yet to be multiplied.
-	locked, basis [][]T
+	locked, basis []*panel[T]
+	// size is the bytes in which an element of a panel is stored.
+	size int
 	// caution is how many residuals apart values must be to count as distinct.
 	caution  float64
 	saver    *saver
@@ -72,27 +79,58 @@ func newEngine[T kernel.Float](s *solver, most, extra int) (*engine[T], error) {
 	if err != nil {
 		return nil, err
 	}
-	e := &engine[T]{opts: opts, caution: 30, saver: s.saver}
+	e := blankEngine[T](s, kernel.Size[T](), panels)
 	var tiles *linop.Tiles
 	if opts.MaxMemory == 0 || bytes(panels)+m.TileBytes(8) <= opts.MaxMemory {
 		tiles = linop.NewTiles(m, &e.tilePool)
 	}
 	e.space = newSpace[T](m, tiles)
-	e.state = state{tally: s.tally, Panels: panels, Filter: plain, Target: 0.8 * opts.Tol, H: make([]float64, panels*panels*blockLen)}
 	return e, nil
+}
+
+// newHalfEngine is newEngine for 16-bit panels. Its basis is already the smallest
+// that works well, and shares its room with the locked vectors.
+func newHalfEngine(s *solver) (*engine[float32], error) {
+	pairs := s.opts.total()
+	if err := afford(s.m, s.opts, halfBytes(s.m, pairs)); err != nil {
+		return nil, err
+	}
+	e := blankEngine[float32](s, 2, halfPanels(pairs))
+	e.space = newHalfSpace[float32](s.m)
+	return e, nil
+}
+
+// blankEngine returns an engine that lacks only its space.
+func blankEngine[T kernel.Float](s *solver, size, panels int) *engine[T] {
+	return &engine[T]{
+		opts: s.opts, size: size, caution: 30, saver: s.saver,
+		state: state{tally: s.tally, Panels: panels, Filter: plain, Target: 0.8 * s.opts.Tol, H: make([]float64, panels*panels*blockLen)},
+	}
+}
+
+// full reports whether the basis has no room for another panel.
+func (e *engine[T]) full() bool {
+	if e.halves != nil {
+		return len(e.basis)+len(e.locked) >= e.Panels
+	}
+	return len(e.basis) == e.Panels
 }
 
 // release frees the engine's memory and hands its tally back.
 func (e *engine[T]) release(s *solver) {
-	e.pool.Release()
+	e.free()
 	e.tilePool.Release()
 	s.tally = e.tally
 }
 
-const singleEps, doubleEps = 0x1p-24, 0x1p-53
+const halfEps, singleEps, doubleEps = 0x1p-11, 0x1p-24, 0x1p-53
 
+// eps returns the largest relative error of storing a number in a panel.
 func (e *engine[T]) eps() float64 {
-	if kernel.Size[T]() == 4 {
+	switch e.size {
+	case 2:
+		return halfEps
+	case 4:
 		return singleEps
 	}
 	return doubleEps
@@ -106,35 +144,48 @@ func (e *engine[T]) draw() uint64 {
 	return mix(mix(e.opts.Seed) + e.Draws)
 }
 
-// start begins from a random panel.
-func (e *engine[T]) start() (err error) {
-	if e.Unit, err = e.unit(); err != nil {
+// start begins from a random panel, or from a filtered one where that pays.
+func (e *engine[T]) start(ctx context.Context) (err error) {
+	if e.Unit, err = e.unit(ctx); err != nil {
 		return err
+	}
+	if e.startsBroad() {
+		e.startBroad()
+		return nil
 	}
 	w := e.panel()
 	e.randomize(w, allColumns, e.draw(), 1/math.Sqrt(float64(e.m.Dim)))
 	return e.begin(w)
 }
 
-// unit returns a power of two of about the size of the matrix's entries.
-func (e *engine[T]) unit() (float64, error) {
+// unit returns a power of two of about the size of the matrix's largest entries.
+func (e *engine[T]) unit(ctx context.Context) (float64, error) {
 	if !comm.Any(e.m, e.m.Values != nil || e.m.Func != nil) {
 		return 1, nil
 	}
-	most := make([]float64, e.m.Workers())
-	probe := e.panels(2)
-	defer e.recycle(probe...)
-	e.randomize(probe[0], allColumns, e.draw(), 1)
-	e.product.Apply(probe[1], probe[0], kernel.Recurrence[T]{A: 1}, 0, nil)
-	e.Products += width
-	e.m.Each(func(worker, lo, hi int) { most[worker] = max(most[worker], largest(kernel.Rows(probe[1], lo, hi))) })
-	most = []float64{largest(most)}
-	if comm.Any(e.m, !(most[0] <= math.MaxFloat64)) {
-		return 0, errNotFinite
+	most, err := e.m.LargestEntry(), error(nil)
+	if e.m.Func != nil {
+		most, err = e.probe(ctx)
 	}
-	e.m.Max(most)
-	_, exponent := math.Frexp(most[0])
-	return math.Ldexp(1, min(max(exponent, -1000), 1000)), nil
+	_, exponent := math.Frexp(most)
+	return math.Ldexp(1, min(max(exponent, -1000), 1000)), err
+}
+
+// probe returns the largest element of a product with noise, in a single process.
+func (e *engine[T]) probe(ctx context.Context) (float64, error) {
+	e.Unit = 1
+	v := e.panel()
+	e.randomize(v, allColumns, e.draw(), 1)
+	w, _, err := e.filtered(ctx, v, func([]T, int, []float64) {})
+	if err != nil {
+		return 0, err
+	}
+	defer e.recycle(v, w)
+	e.Products += width
+	if most := largest(w.full); most <= math.MaxFloat64 {
+		return most, nil
+	}
+	return 0, errNotFinite
 }
 
 // due reports whether Ritz pairs are worth computing: their cost must stay small
@@ -145,7 +196,7 @@ func (e *engine[T]) due() bool {
 	}
 	size := float64((len(e.basis) - 1) * width)
 	step := float64(e.m.Dim) * (size + 40*float64(e.Filter.Degree))
-	return len(e.basis) == e.Panels || float64(e.Unchecked)*step >= 100*size*size*size
+	return e.full() || float64(e.Unchecked)*step >= 100*size*size*size
 }
 
 // run iterates until finish accepts the Ritz pairs. They have converged, unless
@@ -159,13 +210,17 @@ func (e *engine[T]) run(ctx context.Context, finish func(r *ritz, spent bool) (b
 			e.Unchecked = 0
 		}
 		if e.saver.due() {
-			if err := save(e); err != nil {
+			if err := e.save(); err != nil {
 				return err
 			}
 		}
-		if err := e.expand(ctx); err != nil {
+		advance := e.expand
+		if e.Broad != nil {
+			advance = e.advanceBroad
+		}
+		if err := advance(ctx); err != nil {
 			if comm.Err(ctx, e.m) != nil && e.saver != nil {
-				if failed := save(e); failed != nil {
+				if failed := e.save(); failed != nil {
 					return failed
 				}
 			}
@@ -195,9 +250,14 @@ func (e *engine[T]) examine(finish func(r *ritz, spent bool) (bool, error)) (boo
 		return finish(r, true)
 	}
 	switch {
+	case e.stalled(r) && len(e.locked) > 0 && e.Attempt == 0:
+		e.Attempt++ // the locked vectors may be to blame
+		return false, e.relaunch(r, plain, nil, r.wanted())
+	case e.stalled(r):
+		return false, errPrecision
 	case e.escaped(r):
 		return false, e.refilter(r, e.proposeFilter(r))
-	case len(e.basis) < e.Panels:
+	case !e.full():
 		return false, nil
 	case e.swamped(r):
 		return false, errPrecision

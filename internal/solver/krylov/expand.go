@@ -21,9 +21,9 @@ func (e *engine[T]) expand(ctx context.Context) error {
 		known[p] = scaled[T](e.projected(p, last), -1)
 	}
 	// The three-term recurrence rides on the product, while rows are in the cache.
-	w, sums, err := e.filtered(ctx, e.basis[last], func(w []T, lo, hi int, sum []float64) {
-		updateRows(w, e.basis, known, lo, hi)
-		gramRows(sum, e.basis[last:], w, lo, hi)
+	w, sums, err := e.filtered(ctx, e.basis[last], func(rows []T, lo int, sum []float64) {
+		updateRows(rows, e.basis, known, lo)
+		gramRows(sum, e.basis[last:], rows, lo)
 	})
 	if err != nil {
 		return err
@@ -33,15 +33,16 @@ func (e *engine[T]) expand(ctx context.Context) error {
 	for p := range known {
 		size = max(size, largest(e.projected(p, last)[:]))
 	}
-	minus := scaled[T](&alpha, -1)
-	more, beta, err := e.orthonormalize(w, size, func(lo, hi int) {
-		kernel.Update(kernel.Rows(w, lo, hi), kernel.Rows(e.basis[last], lo, hi), &minus)
-	})
+	minus := []kernel.Block[T]{scaled[T](&alpha, -1)}
+	along, beta, err := e.orthonormalize(w, size, func(rows []T, lo int, _ []float64) { updateRows(rows, e.basis[last:], minus, lo) })
 	if err != nil {
 		return err
 	}
 	for i := range alpha {
-		alpha[i] = more[i] - float64(minus[i])
+		alpha[i] = along[len(along)-1][i] - float64(minus[0][i])
+	}
+	if e.halves != nil {
+		e.addLeak(along[:len(e.locked)])
 	}
 	e.basis = append(e.basis, w)
 	e.setProjected(last, last, &alpha)
@@ -50,6 +51,24 @@ func (e *engine[T]) expand(ctx context.Context) error {
 	e.Depth += e.Filter.Degree
 	e.Unchecked++
 	return nil
+}
+
+// addLeak appends the rows of a panel, given its product's part along each locked one.
+func (e *engine[T]) addLeak(along []block) {
+	for j := range width {
+		for _, b := range along {
+			for i := range width {
+				e.Leak = append(e.Leak, b[i*width+j])
+			}
+		}
+	}
+}
+
+// leakOf returns the rows of Leak for the combinations of the basis that y's columns give.
+func (e *engine[T]) leakOf(y *mat.Dense) *mat.Dense {
+	var leak mat.Dense
+	leak.Mul(y.T(), mat.NewDense(len(e.Leak)/(len(e.locked)*width), len(e.locked)*width, e.Leak))
+	return &leak
 }
 
 // projected returns block (p, q) of the projected matrix.
@@ -76,23 +95,23 @@ func (e *engine[T]) setProjected(p, q int, b *block) {
 
 // orthonormalize makes w orthonormal and orthogonal to the locked vectors and the
 // basis, after first has run on its rows. The old w equals the new w times beta,
-// plus the basis's last panel times onLast, plus negligible parts along the rest.
+// plus each of those panels times its block of along.
 //
 // A round measures all inner products in one pass and applies Gram-Schmidt and a
 // whitening in the next, so a well-conditioned panel takes two passes. Directions
 // that are mere rounding error beside size, the scale of the terms that w came
 // from, mark an invariant subspace: random vectors replace them, with zeros in beta.
-func (e *engine[T]) orthonormalize(w []T, size float64, first func(lo, hi int)) (onLast, beta block, err error) {
+func (e *engine[T]) orthonormalize(w *panel[T], size float64, first visit[T]) (along []block, beta block, err error) {
 	const maxRounds = 40
 	against := slices.Concat(e.locked, e.basis)
-	withSelf := slices.Concat(against, [][]T{w})
-	beta = identity()
+	along, beta = make([]block, len(against)), identity()
 	for range maxRounds {
-		sums := e.rows.Reduce(len(withSelf)*blockLen, func(_, lo, hi int, sum []float64) {
+		sums := e.edit(w, (len(against)+1)*blockLen, func(rows []T, lo int, sum []float64) {
 			if first != nil {
-				first(lo, hi)
+				first(rows, lo, nil)
 			}
-			gramRows(sum, withSelf, w, lo, hi)
+			gramRows(sum, against, rows, lo)
+			kernel.Gram(blockAt(sum, len(against)), rows, rows)
 		})
 		first = nil
 		gram := blockAt(sums, len(against))
@@ -100,13 +119,13 @@ func (e *engine[T]) orthonormalize(w []T, size float64, first func(lo, hi int)) 
 			e.randomize(w, dead, e.draw(), 1/math.Sqrt(float64(e.m.Dim)))
 			continue
 		}
-		white, inverse, condition, err := whiten(sums, e.eps(), e.slack()+200*e.eps())
+		white, inverse, condition, err := whiten(sums, e.eps(), e.slack()+200*min(e.eps(), singleEps))
 		if err != nil {
-			return onLast, beta, err
+			return along, beta, err
 		}
-		if len(e.basis) > 0 {
-			part := times(blockAt(sums, len(against)-1), &beta)
-			floats.Add(onLast[:], part[:])
+		for p := range along {
+			part := times(blockAt(sums, p), &beta)
+			floats.Add(along[p][:], part[:])
 		}
 		beta = times(&inverse, &beta)
 		done := condition <= min(max(10*e.opts.Tol/e.eps(), 30), 1e4)
@@ -117,19 +136,19 @@ func (e *engine[T]) orthonormalize(w []T, size float64, first func(lo, hi int)) 
 				others[p] = scaled[T](&c, -1)
 			}
 		}
-		first = func(lo, hi int) {
-			kernel.Transform(kernel.Rows(w, lo, hi), kernel.Rows(w, lo, hi), &own)
-			updateRows(w, against, others, lo, hi)
+		first = func(rows []T, lo int, _ []float64) {
+			kernel.Transform(rows, rows, &own)
+			updateRows(rows, against, others, lo)
 		}
 		if done {
-			e.m.Each(func(_, lo, hi int) { first(lo, hi) })
-			return onLast, beta, nil
+			e.edit(w, 0, first)
+			return along, beta, nil
 		}
 	}
-	if e.eps() == singleEps {
-		return onLast, beta, errPrecision
+	if e.eps() >= singleEps {
+		return along, beta, errPrecision
 	}
-	return onLast, beta, errors.New("the Krylov basis cannot be extended: is the operator symmetric?")
+	return along, beta, errors.New("the Krylov basis cannot be extended: is the operator symmetric?")
 }
 
 // slack is the loss of orthogonality that the tolerance can bear.
@@ -137,7 +156,7 @@ func (e *engine[T]) slack() float64 {
 	if e.eps() < singleEps {
 		return 8 * e.eps()
 	}
-	return min(e.opts.Tol/50, 1e-4)
+	return max(min(e.opts.Tol/50, 1e-4), e.eps())
 }
 
 // deadColumns finds the columns of a panel that add nothing but rounding error to

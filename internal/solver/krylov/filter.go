@@ -1,12 +1,6 @@
 package krylov
 
-import (
-	"context"
-	"math"
-
-	"github.com/ssbig/ssbig/internal/solver/kernel"
-	"github.com/ssbig/ssbig/internal/system/comm"
-)
+import "math"
 
 // filter is the Chebyshev polynomial that stays within ±1 on [Lo, Hi]. Its degree
 // is odd, so it keeps the order of the eigenvalues on both sides of the interval.
@@ -49,65 +43,6 @@ func (f filter) invert(theta, residual float64) Estimate {
 	near := math.Sinh(t/d) / (d * math.Sinh(t))
 	return Estimate{f.center() + math.Copysign(x, theta)*f.radius(), residual * f.radius() * max(spread, near)}
 }
-
-// filtered returns the polynomial of the matrix times v, in a new panel, and the
-// block that then sums over the finished rows.
-func (e *engine[T]) filtered(ctx context.Context, v []T, then func(w []T, lo, hi int, sum []float64)) ([]T, []float64, error) {
-	f := e.Filter
-	a, b := 1/(f.radius()*e.Unit), -f.center()/f.radius()
-	// The degree is odd, so the last term lands in the first of two panels.
-	out := e.panels(min(f.Degree, 2))
-	defer func() { e.recycle(out...) }()
-	prev, cur := v, v
-	period := e.deflationPeriod()
-	for d := 1; ; d++ {
-		if err := comm.Err(ctx, e.m); err != nil {
-			return nil, nil, err
-		}
-		next := out[(d-1)%2]
-		r := kernel.Recurrence[T]{A: 2 * a, B: 2 * b, C: -1, Self: cur, Prev: prev}
-		if d == 1 {
-			r.A, r.B, r.C = a, b, 0
-		}
-		if f.Degree == 1 {
-			r.Self, r.Prev = nil, nil
-		}
-		if d == f.Degree {
-			out = out[1:]
-			return next, e.product.Apply(next, cur, r, blockLen, func(lo, hi int, sum []float64) { then(next, lo, hi, sum) }), nil
-		}
-		e.product.Apply(next, cur, r, 0, nil)
-		prev, cur = cur, next
-		if d%period == 0 {
-			e.project(cur, e.locked)
-			if period > 1 {
-				e.project(prev, e.locked)
-			}
-		}
-	}
-}
-
-// deflationPeriod returns how many degrees may pass before the traces of the
-// locked vectors, which the polynomial magnifies most, must be removed.
-func (e *engine[T]) deflationPeriod() int {
-	growth := 0.0
-	for _, l := range e.Locked {
-		growth = max(growth, e.Filter.growth(l.Value))
-	}
-	allowed := math.Log(min(1e5, max(2, 0.1/e.opts.Tol)))
-	return int(max(1, min(allowed/growth, maxDegree+1)))
-}
-
-const (
-	// maxDegree keeps a step short. Only the most crowded spectra ask for as much.
-	maxDegree = 1023
-	// maxGrowth limits the logarithm of the largest wanted eigenvalue of the
-	// polynomial. Beyond it products are wasted, and float32 loses the smallest.
-	maxGrowth = 3.5
-	// runaway is the logarithm past which an eigenvalue that came to light late
-	// makes the polynomial useless, and overflow that which none may reach.
-	runaway, overflow = 6.0, 30.0
-)
 
 // escaped reports whether an eigenvalue that the filter was not made for has
 // outgrown the wanted ones.

@@ -3,6 +3,7 @@ package krylov
 import (
 	"github.com/ssbig/ssbig/internal/solver/linop"
 	"github.com/ssbig/ssbig/internal/system/comm"
+	"github.com/ssbig/ssbig/internal/system/par"
 )
 
 // keptPanels returns how many of a full basis's multiplied panels a restart keeps
@@ -26,26 +27,54 @@ type footprint func(panels int) int64
 // extra bytes a row.
 func engineFootprint(m *linop.Matrix, pairs, size, extra int) footprint {
 	return func(panels int) int64 {
-		return int64(m.Rows)*int64((panels+panelsFor(pairs)+1)*width*size+extra) + m.Bytes(size) +
-			5*8*int64(panels*panels*blockLen)
+		return int64(m.Rows)*int64((panels+panelsFor(pairs)+1)*width*size+extra) + m.Bytes(size) + smallBytes(panels)
 	}
 }
 
 // fit returns the largest basis, up to most, that fits the memory limit everywhere.
 func (f footprint) fit(m *linop.Matrix, opts *Options, most int) (int, error) {
 	least := leastPanels(opts.total())
-	for panels := most; panels >= least; panels-- {
-		if opts.MaxMemory == 0 || !comm.Any(m, f(panels) > opts.MaxMemory) {
+	for panels := most; panels > least; panels-- {
+		if afford(m, opts, f(panels)) == nil {
 			return panels, nil
 		}
 	}
-	need := []float64{float64(f(least))}
-	m.Max(need)
-	return 0, &MemoryError{Need: int64(need[0]), Limit: opts.MaxMemory}
+	return least, afford(m, opts, f(least))
 }
 
+// afford returns a MemoryError if some process needs more bytes than its limit.
+func afford(m *linop.Matrix, opts *Options, bytes int64) error {
+	if opts.MaxMemory == 0 || !comm.Any(m, bytes > opts.MaxMemory) {
+		return nil
+	}
+	need := []float64{float64(bytes)}
+	m.Max(need)
+	return &MemoryError{Need: int64(need[0]), Limit: opts.MaxMemory}
+}
+
+// halfPanels is the size of a 16-bit basis. It can lock all the pairs and still find
+// as many again.
+func halfPanels(pairs int) int { return max(8, 2*panelsFor(pairs)+2) }
+
+// halfBytes counts a 16-bit basis, a product's input and the scaling or, if that is
+// more, the result beside the panels that it is copied from.
+func halfBytes(m *linop.Matrix, pairs int) int64 {
+	const row = 2 * width
+	rows, panels := int64(m.Rows), halfPanels(pairs)
+	staged := (rows + int64(m.Ghosts())) * row
+	result := rows * int64(par.Count(pairs, broad)*broadPanels*row+4*pairs)
+	return max(rows*int64(panels*row)+staged, result) + 4*rows + smallBytes(panels)
+}
+
+// smallBytes counts the projected matrix and its eigendecomposition.
+func smallBytes(panels int) int64 { return 5 * 8 * int64(panels*panels*blockLen) }
+
 // LeastSketchBytes returns the memory that Sketch needs with its smallest basis, for
-// a scaled matrix with the entries of m.
-func LeastSketchBytes(m *linop.Matrix, pairs int) int64 {
-	return engineFootprint(m, pairs, 4, 4*(pairs+width+1))(leastPanels(pairs))
+// a scaled matrix with the entries of m. rough says that the tolerance is loose
+// enough for 16 bits: a hundredth or more.
+func LeastSketchBytes(m *linop.Matrix, pairs int, rough bool) int64 {
+	if rough {
+		return halfBytes(m, pairs)
+	}
+	return engineFootprint(m, pairs, 4, 4*(width+1))(leastPanels(pairs))
 }

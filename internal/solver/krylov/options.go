@@ -4,8 +4,10 @@
 // The iteration (engine.go) grows an orthonormal basis one panel at a time
 // (expand.go), takes Ritz pairs from it (ritz.go), and compresses it when it is
 // full (restart.go). Slow problems move to a Chebyshev polynomial of the matrix
-// (filter.go). It runs in float32 while that can meet the tolerance, and its
+// (filter.go). Solve runs in float32 while that can meet the tolerance, and its
 // answer is checked, and if need be finished, in float64 (solve.go, verify.go).
+// Sketch stores a rough solve in 16 bits (sketch.go), and starts it with a block of
+// 32 vectors (broad.go).
 package krylov
 
 import (
@@ -36,7 +38,8 @@ type Options struct {
 	// Hasty accepts any Want pairs that have converged, without making sure that
 	// none hides among close values. Fewer, by the monitor's wish, are still checked.
 	Hasty bool
-	// Unfiltered keeps to the matrix itself, for a solve that the monitor will cut short.
+	// Unfiltered keeps to the matrix itself, for a solve that the monitor will cut
+	// short. Sketch then begins in 16 bits whatever the tolerance.
 	Unfiltered bool
 }
 

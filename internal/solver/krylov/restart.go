@@ -9,7 +9,7 @@ import (
 )
 
 // held lists the panels that pairs are combinations of.
-func (e *engine[T]) held() [][]T { return slices.Concat(e.locked, e.basis[:len(e.basis)-1]) }
+func (e *engine[T]) held() []*panel[T] { return slices.Concat(e.locked, e.basis[:len(e.basis)-1]) }
 
 // coefficients returns the matrix that combines the held panels into the vectors
 // of pairs, with cols columns in all.
@@ -76,6 +76,9 @@ func (e *engine[T]) compress(r *ritz) {
 			h.Set(len(columns)+i, k, v)
 		}
 	}
+	if len(e.Leak) > 0 {
+		e.Leak = e.leakOf(y).RawMatrix().Data
+	}
 	newest := e.basis[len(e.basis)-1]
 	e.basis = append(e.rotate(e.basis[:len(e.basis)-1], y), newest)
 	e.Restarts++
@@ -86,23 +89,33 @@ func (e *engine[T]) compress(r *ritz) {
 func (e *engine[T]) relaunch(r *ritz, f filter, lock, carry []pair) error {
 	lock = slices.Clone(lock)
 	slices.SortStableFunc(lock, func(a, b pair) int { return count(b.old) - count(a.old) })
+	y, held := e.launchCoefficients(r, lock, carry), e.held()
+	e.recycle(e.basis[len(e.basis)-1])
+	e.Filter = f
+	e.Restarts++
+	return e.launch(lock, e.rotate(held, y))
+}
+
+// launchCoefficients returns those of the panels that launch takes.
+func (e *engine[T]) launchCoefficients(r *ritz, lock, carry []pair) *mat.Dense {
 	first := panelsFor(len(lock)) * width
 	y := e.coefficients(r, lock, first+width)
 	if len(carry) > 0 {
 		rows, _ := y.Dims()
 		y.Slice(0, rows, first, first+width).(*mat.Dense).Mul(e.coefficients(r, carry, len(carry)), e.mixture(len(carry)))
 	}
-	held := e.held()
-	e.recycle(e.basis[len(e.basis)-1])
-	panels := e.rotate(held, y)
-	e.locked, e.basis, e.Locked, e.Old = panels[:first/width], nil, nil, 0
+	return y
+}
+
+// launch begins a basis from the last panel. The others hold the pairs to lock.
+func (e *engine[T]) launch(lock []pair, panels []*panel[T]) error {
+	last := len(panels) - 1
+	e.locked, e.basis, e.Locked, e.Old = panels[:last], nil, nil, 0
 	for _, p := range lock {
 		e.Locked = append(e.Locked, p.Estimate)
 		e.Old += count(p.old)
 	}
-	e.Filter = f
-	e.Restarts++
-	return e.begin(panels[first/width])
+	return e.begin(panels[last])
 }
 
 // mixture returns the coefficients of a panel of random mixtures of n vectors.
@@ -120,11 +133,11 @@ func (e *engine[T]) mixture(n int) *mat.Dense {
 }
 
 // begin makes w the first panel of the basis. Zero columns become random.
-func (e *engine[T]) begin(w []T) error {
+func (e *engine[T]) begin(w *panel[T]) error {
 	_, _, err := e.orthonormalize(w, 1, nil)
-	e.basis = [][]T{w}
+	e.basis = []*panel[T]{w}
 	clear(e.H)
-	e.Pace = pace{}
+	e.Pace, e.Leak = pace{}, nil
 	return err
 }
 
@@ -157,7 +170,7 @@ func (e *engine[T]) restart(r *ritz) error {
 	}
 	f := e.proposeFilter(r)
 	// Early on the pace says little, and a low degree would save little.
-	worthwhile := !e.opts.Unfiltered && (f.Degree >= 7 || e.Restarts >= 5)
+	worthwhile := e.halves == nil && !e.opts.Unfiltered && (f.Degree >= 7 || e.Restarts >= 5)
 	if worthwhile && f.Degree >= 2*e.Filter.Degree && steps > 2*float64(e.Panels) && before.Products > 0 {
 		return e.refilter(r, f)
 	}

@@ -12,6 +12,8 @@ import (
 // pair is a Ritz pair or a locked one. Its estimate is in the engine's units.
 type pair struct {
 	Estimate
+	// floor is the part of the bound that rounding leaves, however long the iteration.
+	floor float64
 	// column is the pair's column in ritz.vectors, or among the locked vectors.
 	column int
 	locked bool
@@ -54,10 +56,33 @@ func (e *engine[T]) ritz() (*ritz, error) {
 		est := e.Filter.invert(theta, floats.Norm(r.coupling.RawRowView(j), 2)+noise)
 		r.bottom = append(r.bottom, pair{Estimate: est, column: j})
 	}
+	if e.halves != nil {
+		e.addFloors(r)
+	}
 	e.trackRange(r.bottom[0].Estimate, r.bottom[size-1].Estimate)
 	for j, est := range e.Locked {
 		r.bottom = append(r.bottom, pair{Estimate: est, column: j, locked: true, old: j < e.Old})
 	}
+	e.consult(r)
+	return r, nil
+}
+
+// addFloors adds to the bounds what the Lanczos relation leaves out in 16 bits: the
+// rounding of the products and of the vectors, and the leak.
+func (e *engine[T]) addFloors(r *ritz) {
+	rounding, leak := 2*halfEps*max(e.Norm, largest(r.values)), mat.NewDense(len(r.values), 1, nil)
+	if len(e.Leak) > 0 {
+		leak = e.leakOf(r.vectors)
+	}
+	for j := range r.bottom {
+		p := &r.bottom[j]
+		p.floor = math.Hypot(rounding, floats.Norm(leak.RawRowView(j), 2))
+		p.Bound = math.Hypot(p.Bound, p.floor)
+	}
+}
+
+// consult orders the pairs, and asks the monitor which are still wanted.
+func (e *engine[T]) consult(r *ritz) {
 	slices.SortStableFunc(r.bottom, func(a, b pair) int { return cmp.Compare(a.Value, b.Value) })
 	r.top = slices.Clone(r.bottom)
 	slices.Reverse(r.top)
@@ -68,7 +93,6 @@ func (e *engine[T]) ritz() (*ritz, error) {
 		r.want = r.want.limit(e.opts.Monitor(r.status))
 		r.status = e.status(r)
 	}
-	return r, nil
 }
 
 // trackRange widens the known range of the spectrum by the extreme Ritz values.
@@ -106,6 +130,15 @@ func (e *engine[T]) converged(p pair) bool { return p.locked || e.residual(p) <=
 // lockable pairs have converged with room to spare, as they will improve no more.
 func (e *engine[T]) lockable(p pair) bool { return p.locked || e.residual(p) <= e.Target/3 }
 
+// spent reports whether more steps would do little for a pair.
+func (p pair) spent() bool { return p.Bound < 1.1*p.floor }
+
+// stalled reports whether rounding keeps all the open pairs from converging.
+func (e *engine[T]) stalled(r *ritz) bool {
+	open := slices.DeleteFunc(r.wanted(), e.converged)
+	return len(open) > 0 && !slices.ContainsFunc(open, func(p pair) bool { return !p.spent() })
+}
+
 func (e *engine[T]) status(r *ritz) Status {
 	s := Status{Wanted: r.want.total(), Products: e.Products}
 	// While there are too few pairs, each end shows its share of them.
@@ -133,7 +166,7 @@ func (e *engine[T]) status(r *ritz) Status {
 // errors grow into ever more copies of a much repeated eigenvalue, whose Ritz
 // vectors then mix with those that had converged.
 func (e *engine[T]) swamped(r *ritz) bool {
-	if e.eps() < singleEps {
+	if e.eps() != singleEps {
 		return false
 	}
 	noise := 30 * e.eps() * largest(r.values)
@@ -174,13 +207,13 @@ func (e *engine[T]) crowding(end []pair, cut bool) crowd {
 	}
 	last := end[len(end)-1].Value
 	end = slices.DeleteFunc(slices.Clone(end), func(p pair) bool { return p.old })
-	noise := 30 * e.eps() * e.Norm
+	noise := 30 * min(e.eps(), singleEps) * e.Norm
 	verdict := complete
 	for i := 0; i+width <= len(end); i++ {
 		first, bound, resolved := end[i].Value, 0.0, true
 		for _, p := range end[i : i+width] {
 			bound = max(bound, p.Bound)
-			resolved = resolved && (p.locked || e.residual(p) <= 1e-5)
+			resolved = resolved && (p.locked || p.spent() || e.residual(p) <= 1e-5)
 		}
 		hides := cut || relative(math.Abs(first-last), first, e.Norm) > e.opts.Tol/2
 		if !hides || math.Abs(first-end[i+width-1].Value) > e.caution*bound+noise {

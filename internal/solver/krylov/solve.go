@@ -10,14 +10,8 @@ import (
 	"github.com/ssbig/ssbig/internal/system/comm"
 )
 
-// singleTol is the least tolerance that float32 is tried for.
-const singleTol = 5e-7
-
-// errPrecision ends a float32 engine, whose work float64 must do again.
-var errPrecision = errors.New("float32 is too coarse for this matrix")
-
-// maxAttempts bounds the engines that one solve runs.
-const maxAttempts = 4
+// errPrecision ends an engine whose work a finer precision must do again.
+var errPrecision = errors.New("the precision is too coarse for this matrix")
 
 // Solve returns eigenpairs in float64 with true residuals.
 func Solve(ctx context.Context, m *linop.Matrix, opts Options) (*Result[float64], error) {
@@ -75,7 +69,7 @@ func attempt[T kernel.Float](ctx context.Context, s *solver) error {
 	}
 	defer e.release(s)
 	if s.best == nil {
-		err = e.startOrRestore()
+		err = e.startOrRestore(ctx)
 	} else {
 		e.Target /= float64(e.Attempt * e.Attempt)
 		err = e.resumeFrom(s.best, s.unit, s.norm)
@@ -107,52 +101,7 @@ func attempt[T kernel.Float](ctx context.Context, s *solver) error {
 	})
 }
 
-// Sketch returns eigenpairs in float32 with estimated residuals, which is all that
-// an embedding needs. A tolerance beyond float32 is met in float64.
-func Sketch(ctx context.Context, m *linop.Matrix, opts Options) (*Result[float32], error) {
-	if err := comm.Err(ctx, m); err != nil {
-		return nil, err
-	}
-	if tiny(m, &opts) {
-		return solveDense[float32](m, &opts)
-	}
-	s, err := newSolver(m, opts)
-	if err != nil {
-		return nil, err
-	}
-	if s.single() {
-		if res, err := sketch[float32](ctx, s); !errors.Is(err, errPrecision) {
-			return res, err
-		}
-	}
-	return sketch[float64](ctx, s)
-}
-
 // single reports whether to begin in float32.
 func (s *solver) single() bool {
 	return s.opts.Tol >= singleTol && s.m.FitsSingle() && s.saver.holds(4)
-}
-
-func sketch[T kernel.Float](ctx context.Context, s *solver) (res *Result[float32], err error) {
-	e, err := newEngine[T](s, sketchPanels(s.opts.total()), 4*s.opts.total())
-	if err != nil {
-		return nil, err
-	}
-	defer e.release(s)
-	e.Target, e.caution = s.opts.Tol, 3
-	if err := e.startOrRestore(); err != nil {
-		return nil, err
-	}
-	err = e.run(ctx, func(r *ritz, _ bool) (bool, error) {
-		e.tilePool.Release() // no product follows, and the result can use the memory
-		res = e.estimated(r)
-		if s.saver != nil && s.saver.Keep {
-			return true, save(e)
-		}
-		return true, nil
-	})
-	if err != nil {
-		return nil, err
-	}
-	return res, s.saver.finish()
 }

@@ -1,7 +1,7 @@
 package krylov
 
 import (
-	"gonum.org/v1/gonum/mat"
+	"slices"
 
 	"github.com/ssbig/ssbig/internal/solver/kernel"
 	"github.com/ssbig/ssbig/internal/solver/linop"
@@ -15,61 +15,113 @@ type block = kernel.Block[float64]
 
 // space owns the panels of one precision and makes the passes over their rows.
 type space[T kernel.Float] struct {
-	m       *linop.Matrix
-	tiles   *linop.Tiles
+	m     *linop.Matrix
+	tiles *linop.Tiles
+	// A space of 16-bit panels has halves, and any other has product.
 	product *linop.Product[T]
+	halves  *linop.HalfProduct
 	rows    comm.Reducer
 	pool    pages.Pool
-	spare   [][]T
-	scratch [][]T // a worker's output during a rotation
+	// made lists every panel, and spare those not in use.
+	made, spare []*panel[T]
+	// staged is the input of a product in 16 bits.
+	staged    []kernel.Half
+	stagePool pages.Pool
+	// Each worker has a buffer for a chunk of one panel, and scratch for runs of many.
+	buffers, scratch [][]T
+}
+
+func emptySpace[T kernel.Float](m *linop.Matrix) *space[T] {
+	return &space[T]{m: m, rows: comm.Reducer{Span: m.Span, Cuts: m.Cuts()}, buffers: make([][]T, m.Workers()), scratch: make([][]T, m.Workers())}
 }
 
 func newSpace[T kernel.Float](m *linop.Matrix, tiles *linop.Tiles) *space[T] {
-	s := &space[T]{m: m, tiles: tiles, rows: comm.Reducer{Span: m.Span, Cuts: m.Cuts()}, scratch: make([][]T, m.Workers())}
-	s.product = linop.NewProduct[T](m, tiles, &s.pool)
+	s := emptySpace[T](m)
+	s.tiles, s.product = tiles, linop.NewProduct[T](m, tiles, &s.pool)
 	return s
 }
 
-// panel returns a panel of any contents.
-func (s *space[T]) panel() []T {
-	if n := len(s.spare); n > 0 {
-		p := s.spare[n-1]
-		s.spare = s.spare[:n-1]
-		return p
+// newHalfSpace returns a space of 16-bit panels. T must be float32.
+func newHalfSpace[T kernel.Float](m *linop.Matrix) *space[T] {
+	s := emptySpace[T](m)
+	s.halves = linop.NewHalfProduct(m, &s.pool)
+	for worker := range s.buffers {
+		s.buffers[worker] = pages.Get[T](&s.pool, min(m.Rows, comm.Chunk)*width)
 	}
-	return pages.Get[T](&s.pool, s.m.Rows*width)
+	return s
 }
 
-func (s *space[T]) panels(n int) [][]T {
-	out := make([][]T, n)
+// free releases all the space's memory.
+func (s *space[T]) free() {
+	s.freeAllBut(0)
+	s.pool.Release()
+}
+
+// freeAllBut releases the panels, except the first few that were made.
+func (s *space[T]) freeAllBut(kept int) {
+	for _, p := range s.made[kept:] {
+		if kept == 0 || p.pool != s.made[kept-1].pool {
+			p.pool.Release()
+		}
+	}
+	s.stagePool.Release()
+	s.made, s.spare, s.staged = s.made[:kept], nil, nil
+}
+
+// grow adds spare panels. Those of 16 bits come as many at once as make a broadBlock;
+// the pages of a panel that is never used cost nothing.
+func (s *space[T]) grow() {
+	pool, length := new(pages.Pool), s.m.Rows*width
+	var fresh []*panel[T]
+	if s.halves == nil {
+		fresh = append(fresh, &panel[T]{full: pages.Get[T](pool, length), pool: pool})
+	} else {
+		memory := pages.Get[kernel.Half](pool, broadPanels*length)
+		for q := range broadPanels {
+			fresh = append(fresh, &panel[T]{half: memory[q*length:][:length], pool: pool})
+		}
+	}
+	s.made = append(s.made, fresh...)
+	slices.Reverse(fresh)
+	s.recycle(fresh...)
+}
+
+// panel returns a panel of any contents.
+func (s *space[T]) panel() *panel[T] {
+	if len(s.spare) == 0 {
+		s.grow()
+	}
+	p := s.spare[len(s.spare)-1]
+	s.spare = s.spare[:len(s.spare)-1]
+	return p
+}
+
+func (s *space[T]) panels(n int) []*panel[T] {
+	out := make([]*panel[T], n)
 	for i := range out {
 		out[i] = s.panel()
 	}
 	return out
 }
 
-func (s *space[T]) recycle(panels ...[]T) { s.spare = append(s.spare, panels...) }
+func (s *space[T]) recycle(panels ...*panel[T]) { s.spare = append(s.spare, panels...) }
+
+// visit is called on a chunk of a panel's rows, from row lo on, and may add to sum.
+type visit[T kernel.Float] func(rows []T, lo int, sum []float64)
+
+// edit lets fn change the rows of w, and returns size sums as comm.Reducer does.
+func (s *space[T]) edit(w *panel[T], size int, fn visit[T]) []float64 {
+	return s.rows.Reduce(size, func(worker, lo, hi int, sum []float64) {
+		rows := w.load(s.buffers[worker], lo, hi)
+		fn(rows, lo, sum)
+		w.store(rows, lo)
+	})
+}
 
 // panelsFor returns the number of panels that hold the given vectors.
 func panelsFor(vectors int) int { return (vectors + width - 1) / width }
 
 func blockAt(sums []float64, i int) *block { return (*block)(sums[i*blockLen:]) }
-
-// gramRows adds rows lo to hi-1 of panels[p]ᵀw to block p of sums.
-func gramRows[T kernel.Float](sums []float64, panels [][]T, w []T, lo, hi int) {
-	for p, v := range panels {
-		kernel.Gram(blockAt(sums, p), kernel.Rows(v, lo, hi), kernel.Rows(w, lo, hi))
-	}
-}
-
-// updateRows adds panels[p]·c[p] to rows lo to hi-1 of w, skipping zero blocks.
-func updateRows[T kernel.Float](w []T, panels [][]T, c []kernel.Block[T], lo, hi int) {
-	for p := range c {
-		if c[p] != (kernel.Block[T]{}) {
-			kernel.Update(kernel.Rows(w, lo, hi), kernel.Rows(panels[p], lo, hi), &c[p])
-		}
-	}
-}
 
 // scaled returns factor·b in precision T.
 func scaled[T kernel.Float](b *block, factor float64) (out kernel.Block[T]) {
@@ -80,79 +132,13 @@ func scaled[T kernel.Float](b *block, factor float64) (out kernel.Block[T]) {
 }
 
 // project removes from w its part in the span of orthonormal panels.
-func (s *space[T]) project(w []T, panels [][]T) {
-	sums := s.rows.Reduce(len(panels)*blockLen, func(_, lo, hi int, sum []float64) { gramRows(sum, panels, w, lo, hi) })
+func (s *space[T]) project(w *panel[T], panels []*panel[T]) {
+	sums := s.edit(w, len(panels)*blockLen, func(rows []T, lo int, sum []float64) { gramRows(sum, panels, rows, lo) })
 	c := make([]kernel.Block[T], len(panels))
 	for p := range c {
 		c[p] = scaled[T](blockAt(sums, p), -1)
 	}
-	s.m.Each(func(_, lo, hi int) { updateRows(w, panels, c, lo, hi) })
-}
-
-// rotateRun rows of every panel stay in the cache during a rotation.
-const rotateRun = 128
-
-// combine forms the product of the panels, side by side, with y. It hands emit
-// the result a few rows at a time, from row lo on, as panels with zeros past the
-// last column of y. emit may overwrite those rows of the input.
-func (s *space[T]) combine(panels [][]T, y *mat.Dense, size int, emit func(out [][]T, lo int, sum []float64)) []float64 {
-	rows, cols := y.Dims()
-	c := make([][]kernel.Block[T], panelsFor(cols))
-	for q := range c {
-		c[q] = make([]kernel.Block[T], len(panels))
-	}
-	for i := range rows {
-		for j, v := range y.RawRowView(i) {
-			c[j/width][i/width][i%width*width+j%width] = T(v)
-		}
-	}
-	views := make([][][]T, len(s.scratch))
-	return s.rows.Reduce(size, func(worker, lo, hi int, sum []float64) {
-		if views[worker] == nil {
-			views[worker] = make([][]T, len(c))
-			if need := len(c) * rotateRun * width; len(s.scratch[worker]) < need {
-				s.scratch[worker] = pages.Get[T](new(pages.Pool), need)
-			}
-		}
-		out := views[worker]
-		for ; lo < hi; lo += rotateRun {
-			for q := range out {
-				out[q] = s.scratch[worker][q*rotateRun*width:][:min(rotateRun, hi-lo)*width]
-				kernel.Rotate(out[q], panels, lo, c[q])
-			}
-			emit(out, lo, sum)
-		}
-	})
-}
-
-// rotate replaces the panels by their product with y, and returns those in use.
-func (s *space[T]) rotate(panels [][]T, y *mat.Dense) [][]T {
-	_, cols := y.Dims()
-	used := panelsFor(cols)
-	if short := used - len(panels); short > 0 {
-		panels = append(panels, s.panels(short)...)
-	}
-	s.combine(panels, y, 0, func(out [][]T, lo int, _ []float64) {
-		for q, rows := range out {
-			copy(panels[q][lo*width:], rows)
-		}
-	})
-	s.recycle(panels[used:]...)
-	return panels[:used:used]
-}
-
-// pack writes the first cols columns of out, as combine emits it, to the rows of
-// dst from lo on.
-func pack[T, U kernel.Float](dst []U, cols int, out [][]T, lo int) {
-	for q := range panelsFor(cols) {
-		count := min(width, cols-q*width)
-		for i := range len(out[q]) / width {
-			row := dst[(lo+i)*cols+q*width:][:count]
-			for j, v := range out[q][i*width:][:count] {
-				row[j] = U(v)
-			}
-		}
-	}
+	s.edit(w, 0, func(rows []T, lo int, _ []float64) { updateRows(rows, panels, c, lo) })
 }
 
 // mix is the output function of SplitMix64.
@@ -165,19 +151,22 @@ func mix(z uint64) uint64 {
 
 // randomize fills the chosen columns of w with noise in [-size, size) that
 // depends only on the key and the row's number among all processes.
-func (s *space[T]) randomize(w []T, columns [width]bool, key uint64, size float64) {
+func (s *space[T]) randomize(w *panel[T], columns [width]bool, key uint64, size float64) {
+	s.edit(w, 0, func(rows []T, lo int, _ []float64) { noise(rows, s.m.First+lo, columns, key, size) })
+}
+
+// noise is randomize for the rows from first on.
+func noise[T kernel.Float](rows []T, first int, columns [width]bool, key uint64, size float64) {
 	step := T(size / (1 << 15))
-	s.m.Each(func(_, lo, hi int) {
-		for i := lo; i < hi; i++ {
-			at := key + 2*uint64(s.m.First+i)
-			bits, row := [2]uint64{mix(at), mix(at + 1)}, (*[width]T)(w[i*width:])
-			for j, chosen := range &columns {
-				if chosen {
-					row[j] = step * T(int16(bits[j/4]>>(j%4*16))|1)
-				}
+	for i := range len(rows) / width {
+		at := key + 2*uint64(first+i)
+		bits, row := [2]uint64{mix(at), mix(at + 1)}, (*[width]T)(rows[i*width:])
+		for j, chosen := range &columns {
+			if chosen {
+				row[j] = step * T(int16(bits[j/4]>>(j%4*16))|1)
 			}
 		}
-	})
+	}
 }
 
 var allColumns = [width]bool{true, true, true, true, true, true, true, true}

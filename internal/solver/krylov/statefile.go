@@ -14,10 +14,11 @@ import (
 
 // A checkpoint file is a line with the format's version and the CRC-32C of the
 // next line; a line of JSON; and then the projected matrix, the locked panels and
-// the basis, as they lie in memory.
+// the basis, as they lie in memory. Version 2 adds 16-bit panels and the broad start,
+// so a file of version 1 is also one of version 2.
 const (
 	firstLine     = "ssbig checkpoint %d %08x\n"
-	formatVersion = 1
+	formatVersion = 2
 	maxHeader     = 1 << 24
 )
 
@@ -82,8 +83,8 @@ func parseHeader(f io.Reader) (*header, int64, error) {
 	if _, err := fmt.Sscanf(first, firstLine, &version, &sum); err != nil {
 		return nil, 0, errDamaged
 	}
-	if version != formatVersion {
-		return nil, 0, fmt.Errorf("its format version is %d, and this ssbig reads %d: use a newer ssbig", version, formatVersion)
+	if version < 1 || version > formatVersion {
+		return nil, 0, fmt.Errorf("its format version is %d, and this ssbig reads up to %d: use a newer ssbig", version, formatVersion)
 	}
 	text, _ := r.ReadBytes('\n')
 	var h header

@@ -24,11 +24,11 @@ func (e *engine[T]) verify(r *ritz) (*Result[float64], error) {
 		return res, nil
 	}
 	s := newSpace[float64](e.m, e.tiles)
-	defer s.pool.Release()
+	defer s.free()
 	v := s.panels(panelsFor(k))
 	e.combine(e.held(), e.coefficients(r, r.wanted(), k), 0, func(out [][]T, lo int, _ []float64) {
 		for q, rows := range out {
-			kernel.Widen(v[q][lo*width:], rows)
+			kernel.Widen(v[q].full[lo*width:], rows)
 		}
 	})
 	av, values, y, err := rayleighRitz(s, v, k, e.Unit)
@@ -49,8 +49,8 @@ func (e *engine[T]) verify(r *ritz) (*Result[float64], error) {
 	}
 	res.Vectors = pages.Make[float64](e.m.Rows * k)
 	sums := s.combine(append(v, av...), both, len(v)*blockLen, func(out [][]float64, lo int, sum []float64) {
-		pack(res.Vectors, k, out, lo)
 		for q, rows := range out[len(v):] {
+			interleave(res.Vectors, k, out[q], q, lo)
 			kernel.Gram(blockAt(sum, q), rows, rows)
 		}
 	})
@@ -64,14 +64,14 @@ func (e *engine[T]) verify(r *ritz) (*Result[float64], error) {
 
 // rayleighRitz multiplies k nearly orthonormal vectors by the matrix over unit.
 // It returns the products, the Ritz values, falling, and their coefficients.
-func rayleighRitz(s *space[float64], v [][]float64, k int, unit float64) (av [][]float64, values []float64, y *mat.Dense, err error) {
+func rayleighRitz(s *space[float64], v []*panel[float64], k int, unit float64) (av []*panel[float64], values []float64, y *mat.Dense, err error) {
 	av = s.panels(len(v))
 	projected, gram := mat.NewDense(k, k, nil), mat.NewSymDense(k, nil)
 	for q := range v {
 		upper := v[:q+1]
-		sums := s.product.Apply(av[q], v[q], kernel.Recurrence[float64]{A: 1 / unit}, 2*len(upper)*blockLen, func(lo, hi int, sum []float64) {
-			gramRows(sum, upper, av[q], lo, hi)
-			gramRows(sum[len(upper)*blockLen:], upper, v[q], lo, hi)
+		sums := s.product.Apply(av[q].full, v[q].full, kernel.Recurrence[float64]{A: 1 / unit}, 2*len(upper)*blockLen, func(_, lo, hi int, sum []float64) {
+			gramRows(sum, upper, av[q].load(nil, lo, hi), lo)
+			gramRows(sum[len(upper)*blockLen:], upper, v[q].load(nil, lo, hi), lo)
 		})
 		for j := q * width; j < min(k, (q+1)*width); j++ {
 			for i := range j + 1 {
@@ -122,28 +122,14 @@ func (e *engine[T]) resumeFrom(res *Result[float64], unit, norm float64) error {
 		for i := lo; i < hi; i++ {
 			row := res.Vectors[i*k:][:k]
 			for c, j := range lock {
-				e.locked[c/width][i*width+c%width] = T(row[j])
+				e.locked[c/width].full[i*width+c%width] = T(row[j])
 			}
 			for c, j := range carry {
 				for q, weight := range mixture.RawRowView(c) {
-					w[i*width+q] += T(weight * row[j])
+					w.full[i*width+q] += T(weight * row[j])
 				}
 			}
 		}
 	})
 	return e.begin(w)
-}
-
-// estimated returns the wanted pairs as they stand, in float32.
-func (e *engine[T]) estimated(r *ritz) *Result[float32] {
-	k := r.want.total()
-	res := &Result[float32]{Found: r.want, Last: r.status, Converged: r.status.Converged == k, Vectors: pages.Make[float32](e.m.Rows * k)}
-	for _, p := range r.wanted() {
-		res.Values, res.Residuals = append(res.Values, p.Value*e.Unit), append(res.Residuals, e.residual(p))
-	}
-	if k > 0 {
-		e.combine(e.held(), e.coefficients(r, r.wanted(), k), 0, func(out [][]T, lo int, _ []float64) { pack(res.Vectors, k, out, lo) })
-	}
-	res.Products, res.Restarts = e.Products, e.Restarts
-	return res
 }

@@ -3,7 +3,9 @@
 package linop
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"github.com/ssbig/ssbig/internal/solver/kernel"
 	"github.com/ssbig/ssbig/internal/system/comm"
@@ -111,12 +113,7 @@ func (m *Matrix) FitsSingle() bool {
 			count[0]++
 			return
 		}
-		largest := 0.0
-		for _, w := range m.Values[m.Offsets[lo]:m.Offsets[hi]] {
-			if w = math.Abs(w); w > largest {
-				largest = w
-			}
-		}
+		largest := largestOf(m.Values[m.Offsets[lo]:m.Offsets[hi]])
 		if largest > low {
 			count[0]++
 		}
@@ -125,6 +122,52 @@ func (m *Matrix) FitsSingle() bool {
 		}
 	})
 	return counts[0] > 0 && counts[1] == 0
+}
+
+// LargestEntry bounds the magnitudes in the scaled M. It needs no other row's scale,
+// since M is symmetric and s·t is at most s² or t².
+func (m *Matrix) LargestEntry() float64 {
+	return m.largest(func(lo, hi int) (most float64) {
+		for i := lo; i < hi; i++ {
+			row := 1.0
+			if m.Values != nil {
+				row = largestOf(m.Values[m.Offsets[i]:m.Offsets[i+1]])
+			}
+			if m.Scale != nil {
+				row = row * m.Scale[i] * m.Scale[i]
+			}
+			most = max(most, row)
+		}
+		return most
+	})
+}
+
+// topScale returns the largest magnitude of the scaling, or 1 if there is none.
+func (m *Matrix) topScale() float64 {
+	return cmp.Or(m.largest(func(lo, hi int) float64 {
+		if m.Scale == nil {
+			return 0
+		}
+		return largestOf(m.Scale[lo:hi])
+	}), 1)
+}
+
+// largest returns the largest of 0 and fn's results on all processes' rows.
+func (m *Matrix) largest(fn func(lo, hi int) float64) float64 {
+	most := make([]float64, m.Workers())
+	m.Each(func(worker, lo, hi int) { most[worker] = max(most[worker], fn(lo, hi)) })
+	most = []float64{slices.Max(most)}
+	m.Max(most)
+	return most[0]
+}
+
+// largestOf returns the largest magnitude among finite values.
+func largestOf(values []float64) float64 {
+	var most uint64 // the bits of positive floats rise with them
+	for _, v := range values {
+		most = max(most, math.Float64bits(v)&^(1<<63))
+	}
+	return math.Float64frombits(most)
 }
 
 // Operator gives a Matrix the methods of lanczos.Operator.

@@ -113,7 +113,7 @@ func (m *Matrix) scattered() bool {
 // Apply sets dst to the recurrence r on the panel x. dst may be r.Prev. While
 // rows lo to hi-1 of dst are still in the cache they are passed to then, if it is
 // set, and Apply returns its size sums as comm.Reducer does.
-func (p *Product[T]) Apply(dst, x []T, r kernel.Recurrence[T], size int, then func(lo, hi int, sum []float64)) []float64 {
+func (p *Product[T]) Apply(dst, x []T, r kernel.Recurrence[T], size int, then func(worker, lo, hi int, sum []float64)) []float64 {
 	null := p.nullTerm(x, r.A)
 	in := p.stage(x)
 	multiply := func(lo, hi int) { p.sparse.Multiply(dst[lo*width:], in, r, lo, hi) }
@@ -122,7 +122,7 @@ func (p *Product[T]) Apply(dst, x []T, r kernel.Recurrence[T], size int, then fu
 	} else if p.tiles != nil {
 		multiply = p.tiled(dst, in, r)
 	}
-	return p.reducer.Reduce(size, func(_, lo, hi int, sum []float64) {
+	return p.reducer.Reduce(size, func(worker, lo, hi int, sum []float64) {
 		multiply(lo, hi)
 		if p.m.Null != nil {
 			for i, d := range p.m.Null[lo:hi] {
@@ -133,7 +133,7 @@ func (p *Product[T]) Apply(dst, x []T, r kernel.Recurrence[T], size int, then fu
 			}
 		}
 		if then != nil {
-			then(lo, hi, sum)
+			then(worker, lo, hi, sum)
 		}
 	})
 }

@@ -30,6 +30,12 @@ func main() {
 		maxima(target{wide: wide, size: 4})
 		peak(target{wide: wide, size: 4})
 	}
+	for outs := 1; outs <= 3; outs++ {
+		rotateSeveral(target{size: 4}, outs)
+	}
+	rotateSeveral(target{size: 8}, 1)
+	gramSeveral(target{size: 4}, 2)
+	gramSeveral(target{size: 4}, 3)
 	unpack()
 	pack()
 	gramHalf()

@@ -174,54 +174,81 @@ func sparseHalf(weighted, prefetch bool) {
 // broadPanels lie side by side in a row that fills a cache line.
 const broadPanels = 4
 
-// sparseBroad is sparseHalf for rows of broadPanels panels. It waits for memory
-// rather than for branches, so it takes one row at a time.
+// sparseBroad is sparseHalf for rows of broadPanels panels, which are long enough to
+// take one at a time. It adds two entries a turn, and by multiply-adds even without
+// weights, since conversions and plain additions compete for the same units.
 func sparseBroad(weighted bool) {
+	const turn = 2
 	t := halfTarget
 	t.begin(sparseName("sparseBroad", weighted, false), halfSparseSignature)
 	f, x, offsets, columns := newFinisher(t), param("x"), param("offsets"), param("columns")
-	f.load()
 	var values reg.Register
 	if weighted {
 		values = param("values")
 	}
-	k, row, stop := build.GP64(), build.GP64(), build.GP64()
+	k, row, stop, live, one := build.GP64(), build.GP64(), build.GP64(), build.GP64(), t.vec()
+	build.LEAQ(liveTable().Offset((unroll-turn)*t.size), live)
+	t.splat(at(live, 0), one)
 	source := func(ahead int) operand.Mem {
 		col := build.GP64()
 		build.MOVL(operand.Mem{Base: columns, Index: k, Scale: 4, Disp: 4 * ahead}, col.As32())
 		build.SHLQ(operand.U8(6), col)
 		return operand.Mem{Base: x, Index: col, Scale: 1}
 	}
+	add := func(sums []reg.VecVirtual, i int, factor reg.VecVirtual) {
+		build.PREFETCHT0(source(gatherAhead + i))
+		if weighted {
+			weight := t.vec()
+			build.VCVTSD2SS(operand.Mem{Base: values, Index: k, Scale: 8, Disp: 8 * i}, one.AsX(), weight.AsX())
+			t.splat(weight.AsX(), weight)
+			t.mul(factor, weight, weight)
+			factor = weight
+		}
+		from := source(i)
+		for p, sum := range sums[i*broadPanels:][:broadPanels] {
+			t.fma(widened(from.Offset(p*halfRow)), factor, sum)
+		}
+	}
 	build.MOVQ(at(offsets, 0), k)
 	build.XORQ(row, row)
 
 	build.Label("row")
-	sums := t.zeros(broadPanels)
+	sums := t.zeros(turn * broadPanels)
 	build.MOVQ(operand.Mem{Base: offsets, Index: row, Scale: 8, Disp: 8}, stop)
+	build.SUBQ(imm(turn), stop)
 	build.CMPQ(k, stop)
-	build.JGE(label("summed"))
-	build.Label("entry")
-	build.PREFETCHT0(source(gatherAhead))
-	from, weight := source(0), t.vec()
-	if weighted {
-		build.VCVTSD2SS(operand.Mem{Base: values, Index: k, Scale: 8}, f.a.AsX(), weight.AsX())
-		t.splat(weight.AsX(), weight)
+	build.JGE(label("last"))
+	build.Label("turn")
+	for i := range turn {
+		add(sums, i, one)
 	}
-	for p, sum := range sums {
-		if part := widened(from.Offset(p * halfRow)); weighted {
-			t.fma(part, weight, sum)
-		} else {
-			t.add(part, sum, sum)
-		}
-	}
-	build.INCQ(k)
+	build.ADDQ(imm(turn), k)
 	build.CMPQ(k, stop)
-	build.JL(label("entry"))
+	build.JL(label("turn"))
 
-	build.Label("summed")
+	// The last turn is masked, as in gatherer.sum.
+	build.Label("last")
+	past := build.GP64()
+	build.MOVQ(k, past)
+	build.SUBQ(stop, past)
+	for i := range turn {
+		on := t.vec()
+		t.splat(operand.Mem{Base: live, Index: past, Scale: 4, Disp: 4 * i}, on)
+		add(sums, i, on)
+	}
+	build.LEAQ(at(stop, turn), k)
+	for p, sum := range sums[:broadPanels] {
+		t.add(sums[broadPanels+p], sum, sum)
+	}
 	offset := build.GP64()
 	build.IMUL3Q(operand.U32(broadPanels*halfRow), row, offset)
-	f.finish(sums, row, offset)
+	f.load()
+	// The gathers keep the processor from following these streams by itself.
+	build.PREFETCHT0(operand.Mem{Base: f.dst, Index: offset, Scale: 1, Disp: halfAhead})
+	build.PREFETCHT0(operand.Mem{Base: f.self, Index: offset, Scale: 1, Disp: halfAhead})
+	build.PREFETCHT0(operand.Mem{Base: columns, Index: k, Scale: 4, Disp: halfAhead})
+	build.PREFETCHT0(operand.Mem{Base: columns, Index: k, Scale: 4, Disp: halfAhead + 64})
+	f.finish(sums[:broadPanels], row, offset)
 	build.INCQ(row)
 	build.CMPQ(row, param("rows"))
 	build.JL(label("row"))
