@@ -152,7 +152,7 @@ func TestASmallCliqueDoesNotShatterItsGroup(t *testing.T) {
 	for _, node := range clique {
 		b.Labels[node] = 3
 	}
-	if expectAMI(t, fine.Community, b.Labels, 0.96); fine.Communities != coarse.Communities+1 {
+	if expectAMI(t, fine.Community, b.Labels, 0.96); fine.Communities != 4 {
 		t.Errorf("%d communities become %d", coarse.Communities, fine.Communities)
 	}
 }
