@@ -32,7 +32,7 @@ func (o Options) complete() (Options, error) {
 	return o, cmp.Or(
 		oneOf("method", o.Method, Auto, Paper),
 		oneOf("matrix", o.Matrix, Normalized, Adjacency, Modularity),
-		oneOf("mode", o.Mode, Unipartite, Multipartite),
+		oneOf("mode", o.Mode, Unipartite, Multipartite, Mixed),
 		oneOf("level", o.Level, AutoLevel, Coarse, Fine, AllLevels),
 		oneOf("refine", o.Refine, RefineNone, RefineMoves, RefineFull),
 		oneOf("power", o.Power, 1, 3),
@@ -46,6 +46,12 @@ func (o Options) complete() (Options, error) {
 		require(!o.wantsTree() || o.Method == Auto, "the paper's method has only the coarse level"),
 		require(o.Level != Fine || o.Communities == 0, "level fine finds the number of communities itself: drop one of the two options"),
 		require(!o.wantsTree() || o.Communities == 0 || o.Mode == Unipartite, "a tree of same-party communities cannot start from a given number of them"),
+		require(o.Mode != Mixed || o.Method == Auto && o.Level == AutoLevel && o.Refine == RefineFull && o.Resolution == 1 && o.Rank == RankGap && o.Matrix == Normalized && !o.Overlap,
+			"mode mixed infers its groups, and so takes no method, level, refine, resolution, rank, matrix or overlap"),
+		require(!o.Signed || o.Method == Auto && o.Mode == Unipartite && o.Matrix == Normalized && !o.wantsTree() && !o.Overlap && !o.Directed,
+			"signed works only with the default method, mode and matrix, at level auto or coarse, and without overlap or directed"),
+		require(!o.Signed || !o.Unweighted, "signed needs the weights that unweighted drops"),
+		require(!o.Confidence || !o.Overlap, "confidence is for a node's one community, and overlap gives it several, each with a strength"),
 		require(o.Level != AllLevels || !o.Overlap, "overlaps belong to one level: choose coarse or fine"),
 	)
 }

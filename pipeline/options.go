@@ -26,6 +26,7 @@ type Mode string
 const (
 	Unipartite   Mode = "unipartite"   // nodes that link to each other
 	Multipartite Mode = "multipartite" // nodes that link to the same others
+	Mixed        Mode = "mixed"        // groups of any pattern, from both ends of the spectrum
 )
 
 // Level selects a level of the hierarchy.
@@ -83,13 +84,18 @@ type Options struct {
 	// Directed treats the arcs as a bipartite graph of senders and receivers.
 	// Without it a directed graph is made symmetric.
 	Directed bool
+	// Signed takes negative weights for antagonism: communities are positive inside and
+	// negative between. Without it they are refused.
+	Signed bool
+	// Confidence fills Result.Confidence.
+	Confidence bool
 	// Overlap fills Result.Memberships.
 	Overlap bool
 	// OverlapThreshold is the least strength of a further membership, as a
 	// share of the node's strongest, in (0, 1]. 0 selects the method's default.
 	OverlapThreshold float64
 	// Level is AutoLevel by default. That is the same as Coarse unless Resolution is 1,
-	// Refine is RefineFull, Mode is Unipartite and Communities is 0.
+	// Refine is RefineFull, Mode is not Multipartite and Communities is 0.
 	Level Level
 	// Refine is RefineFull by default, and RefineNone for Paper.
 	Refine Refine

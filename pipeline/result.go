@@ -18,9 +18,22 @@ type Result struct {
 	Levels [][]int32
 	// Memberships lists overlapping memberships by node, strongest first.
 	Memberships []Membership
+	// Confidence holds, for Options.Confidence, a number from 0 to 1 for each node.
+	// ConfidenceKind says what it is in the largest component: "posterior", the probability
+	// under a block model that the node's community is right; or "stability", how well the
+	// node keeps its company when the weights are perturbed.
+	Confidence     []float32
+	ConfidenceKind string
+	// Linkage holds, in Mixed mode, the weight between every two of the largest communities,
+	// up to 64, over what their degrees lead one to expect. It is in order of size.
+	Linkage [][]float64
 	// Modularity is Newman's modularity of Community at resolution 1, without
 	// self-loops. With Options.Directed it is that of the bipartite form.
 	Modularity float64
+	// With Options.Signed, Modularity is the signed one of Gómez, Jensen and Arenas, and
+	// Frustration is the share of the weight that is negative inside communities or
+	// positive between them.
+	Frustration float64
 	// SpectralModularity is the modularity before refinement.
 	SpectralModularity float64
 	// Bipartite says that the graph, or its directed form, has two sides with
@@ -36,6 +49,7 @@ type Result struct {
 	// says why in a sentence or two. AutoLevel chooses among:
 	//
 	//   - "spectral": the spectrum's own groups, which have only noise inside;
+	//   - "mixed": in that mode, groups from both ends of the spectrum;
 	//   - "small": groups that modularity would merge for their size alone;
 	//   - "modularity": the partition of highest modularity;
 	//   - "branches": the same, less its splits of noise.

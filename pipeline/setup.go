@@ -30,7 +30,7 @@ func newRun(ctx context.Context, input site.Graph, opts Options, trace *split.Tr
 	}
 	if err := dist.Refuse(dist.Asked{
 		Paper: opts.Method == Paper, Communities: opts.Communities > 0, Multipartite: opts.Mode == Multipartite,
-		Directed: opts.Directed, Levels: opts.wantsTree(),
+		Directed: opts.Directed, Levels: opts.wantsTree(), Signed: opts.Signed, Mixed: opts.Mode == Mixed, Confidence: opts.Confidence,
 	}); err != nil && input.Divided() {
 		return nil, err
 	}
