@@ -182,7 +182,7 @@ func TestInChromium(t *testing.T) {
 		figures string
 		words   []string
 	}{
-		{awkwardRun, everything, append([]string{"0.4198", "noise edge", "gap 0.102", "A dot's area"}, awkward...)},
+		{awkwardRun, everything, append([]string{"0.4198", "Level: modularity", "noise edge", "gap 0.102", "A dot's area"}, awkward...)},
 		{runOn(t, must(datasets.Load("women")), pipeline.Options{Mode: pipeline.Multipartite}), everything, []string{"same-party communities", "less the lowest"}},
 		{runOn(t, must(datasets.Load("lesmis")), pipeline.Options{Method: pipeline.Paper, Overlap: true}), everything, []string{"Valjean", "Terms 2–"}},
 		{runOn(t, must(datasets.Directed(ctx, datasets.DirectedOptions{PlantedOptions: planted})).Graph, pipeline.Options{Directed: true}), everything, []string{"senders and receivers", "A cell averages"}},
@@ -206,7 +206,7 @@ func TestInChromium(t *testing.T) {
 		if got.Saved != got.Drawings {
 			t.Errorf("page %d saves %d of %d drawings", k, got.Saved, got.Drawings)
 		}
-		for _, word := range append(cases[k].words, cases[k].run.Result.Verdict) {
+		for _, word := range append(cases[k].words, cases[k].run.Result.Verdict, cases[k].run.Result.ChosenReason) {
 			if !strings.Contains(got.Text, word) {
 				t.Errorf("page %d lacks %q", k, word)
 			}

@@ -31,19 +31,21 @@ const (
 
 // page is what the scripts read.
 type page struct {
-	Title      string   `json:"title"`
-	Version    string   `json:"version"`
-	Command    string   `json:"command"`
-	Verdict    string   `json:"verdict"`
-	Notices    []string `json:"notices,omitempty"`
-	Options    options  `json:"options"`
-	Nodes      int      `json:"nodes"`
-	Edges      int      `json:"edges"`
-	Weighted   bool     `json:"weighted"`
-	Count      int      `json:"count"`
-	Modularity float64  `json:"modularity"`
-	Spectral   float64  `json:"spectral"`
-	Barber     *float64 `json:"barber"`
+	Title        string   `json:"title"`
+	Version      string   `json:"version"`
+	Command      string   `json:"command"`
+	Verdict      string   `json:"verdict"`
+	Chosen       string   `json:"chosen"`
+	ChosenReason string   `json:"chosenReason"`
+	Notices      []string `json:"notices,omitempty"`
+	Options      options  `json:"options"`
+	Nodes        int      `json:"nodes"`
+	Edges        int      `json:"edges"`
+	Weighted     bool     `json:"weighted"`
+	Count        int      `json:"count"`
+	Modularity   float64  `json:"modularity"`
+	Spectral     float64  `json:"spectral"`
+	Barber       *float64 `json:"barber"`
 
 	Spectrum    *spectrum   `json:"spectrum"`
 	Matrix      *matrix     `json:"matrix"`

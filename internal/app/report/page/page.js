@@ -1,5 +1,13 @@
 // The facts, the tables, and the page as a whole.
 
+function writeChosen() {
+  if (!data.chosen) return;
+  const box = d3.select("#chosen");
+  box.append("strong").text(`Level: ${data.chosen}. `);
+  box.selectAll().data(data.chosenReason.split(/(--\w+)/)).enter().append("span")
+    .style("white-space", (text) => (text.startsWith("--") ? "nowrap" : null)).text(String);
+}
+
 function writeFacts() {
   const facts = [
     [data.nodes === 1 ? "node" : "nodes", whole(data.nodes)],
@@ -73,6 +81,7 @@ function writeCommand(figure, o) {
     "The spectral split is that of B. Danila, Phys. Rev. E 93, 022301 (2016).");
 }
 
+writeChosen();
 writeFacts();
 drawSpectrum(d3.select("#spectrum"), data.spectrum);
 drawMatrix(d3.select("#matrix"), data.matrix);
