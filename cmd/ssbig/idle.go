@@ -51,18 +51,17 @@ func (f *methodFlags) idle(flags *pflag.FlagSet) []string {
 	)
 }
 
-// idleReading gives a notice for each flag that the format of a graph left without
-// effect. A dataset has no format.
+// idleReading gives a notice for each flag about text that the format of a graph left
+// without effect. A dataset has no format. The readers tell of --columns themselves.
 func (a *app) idleReading(format graphio.Format) {
-	rows := []string{"delimiter", "header", "decimal", "comment"}
+	rows, when := []string{"delimiter", "header", "decimal", "comment"}, "on this "+string(format)+" file"
 	switch format {
 	case "":
 		a.idle(true, "on a dataset", prefixed("")...)
-	case graphio.CSR, graphio.NPZ:
-		a.idle(true, "on this "+string(format)+" file", append(rows, "columns", "encoding")...)
-	case graphio.MatrixMarket, graphio.METIS, graphio.Pajek:
-		a.idle(true, "on this "+string(format)+" file", append(rows, "columns")...)
-	case graphio.GML, graphio.GraphML:
-		a.idle(true, "on this "+string(format)+" file", rows...)
+	case graphio.CSR, graphio.NPZ, graphio.Parquet:
+		a.idle(true, when, append(rows, "encoding")...)
+		a.idle(a.ranks != nil, when, "columns")
+	case graphio.MatrixMarket, graphio.METIS, graphio.Pajek, graphio.GML, graphio.GraphML, graphio.GEXF, graphio.NodeLink, graphio.JSONLines:
+		a.idle(true, when, rows...)
 	}
 }

@@ -22,7 +22,7 @@ func TestFlagsWithoutEffectGetANotice(t *testing.T) {
 		"run K --resolution 2 --method paper":                   "resolution",
 		"run K --resolution 2":                                  "",
 		"eigs K --header no":                                    "header",
-		"info CSR --columns 1,2":                                "columns",
+		"info CSR --delimiter tab":                              "delimiter",
 		"score CSR GROUPS --truth-header no":                    "truth-header",
 		"score CSR GROUPS --truth-header no --truth GROUPS":     "",
 		"affinity K --partition-format json":                    "partition-format",
