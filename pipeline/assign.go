@@ -29,7 +29,6 @@ func assign(ctx context.Context, p *piece, z thresholded) (*assignment, error) {
 	if p.published != nil {
 		return assignAsPublished(ctx, p, z)
 	}
-	defer z.sparse.Release()
 	least, most := z.communities, z.communities
 	if z.communities == 0 {
 		least, most = p.groups(z.terms.Rank), p.mostGroups(z.terms.Rank)

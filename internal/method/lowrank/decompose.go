@@ -9,13 +9,9 @@ import (
 
 	"github.com/ssbig/ssbig/internal/solver/kernel"
 	"github.com/ssbig/ssbig/internal/solver/krylov"
-	"github.com/ssbig/ssbig/internal/solver/linop"
 	"github.com/ssbig/ssbig/internal/system/comm"
 	"github.com/ssbig/ssbig/lanczos"
 )
-
-// factorTol is the residual of the factors, well below the error of their sample.
-const factorTol = 2e-3
 
 // NotConverged returns the error of an unfinished solve, with the eigenvalues that met
 // the tolerance.
@@ -45,7 +41,7 @@ type Factors struct {
 // Decompose returns the leading factors: count of them, or as many as are not zero.
 func (t *Thresholded) Decompose(ctx context.Context, count int, seed uint64) (*Factors, error) {
 	gram, scale := t.gram()
-	res, err := krylov.Sketch(ctx, gram, krylov.Options{Want: krylov.Want{Top: min(count, t.anchors)}, Tol: factorTol, Seed: seed})
+	res, err := krylov.Sketch(ctx, gram, krylov.Options{Want: krylov.Want{Top: min(count, t.anchors.Count())}, Tol: factorTol, Seed: seed})
 	if comm.Any(t.span, err != nil) {
 		if err == nil {
 			err = context.Canceled
@@ -61,51 +57,17 @@ func (t *Thresholded) Decompose(ctx context.Context, count int, seed uint64) (*F
 		count++
 	}
 	// Ranks on different processors round differently, so all take the first one's.
-	shared := make([]float64, (t.anchors+1)*count)
+	shared := make([]float64, (t.anchors.Count()+1)*count)
 	if t.span.Rank() == 0 {
 		copy(shared, res.Values[:count])
-		for i := range t.anchors * count {
+		for i := range t.anchors.Count() * count {
 			shared[count+i] = float64(res.Vectors[i/count*k+i%count])
 		}
 	}
 	t.span.Sum(shared)
-	f := &Factors{t: t, Values: shared[:count:count], right: mat.NewDense(t.anchors, count, shared[count:]), loadings: new(mat.Dense)}
+	f := &Factors{t: t, Values: shared[:count:count], right: mat.NewDense(t.anchors.Count(), count, shared[count:]), loadings: new(mat.Dense)}
 	f.loadings.Apply(func(i, j int, v float64) float64 { return v * scale[i] / math.Sqrt(max(f.Values[j], 1e-30)) }, f.right)
 	return f, nil
-}
-
-// gram returns S·ZᵀZ·S, estimated from the sample, and the column scaling S.
-func (t *Thresholded) gram() (*linop.Matrix, []float64) {
-	s := t.anchors
-	sums := make([]float64, s*s+s)
-	half, scale := sums[:s*s], sums[s*s:]
-	for _, p := range t.sample {
-		columns, values := t.row(p.row)
-		for k, a := range columns {
-			w, row := p.weight*float64(values[k]), half[int(a)*s:][:s]
-			scale[a] += w
-			row[a] += w * float64(values[k]) / 2
-			for l, b := range columns[:k] {
-				row[b] += w * float64(values[l])
-			}
-		}
-	}
-	t.span.Sum(sums)
-	for a, sum := range scale {
-		if sum > 0 {
-			scale[a] = 1 / math.Sqrt(sum)
-		}
-	}
-	m := &linop.Matrix{Span: comm.Whole(s, 1), Offsets: make([]int64, s+1)}
-	for a := range s {
-		for b := range s {
-			if v := half[a*s+b] + half[b*s+a]; v > 0 {
-				m.Columns, m.Values = append(m.Columns, uint32(b)), append(m.Values, v*scale[a]*scale[b])
-			}
-		}
-		m.Offsets[a+1] = int64(len(m.Columns))
-	}
-	return m, scale
 }
 
 // Count returns the number of factors.
@@ -117,6 +79,6 @@ func (f *Factors) Count() int {
 // Leading returns a copy with only the first count factors.
 func (f *Factors) Leading(count int) *Factors {
 	count = min(count, f.Count())
-	cut := func(m *mat.Dense) *mat.Dense { return mat.DenseCopyOf(m.Slice(0, f.t.anchors, 0, count)) }
+	cut := func(m *mat.Dense) *mat.Dense { return mat.DenseCopyOf(m.Slice(0, f.t.anchors.Count(), 0, count)) }
 	return &Factors{t: f.t, Values: f.Values[:count], right: cut(f.right), loadings: cut(f.loadings)}
 }

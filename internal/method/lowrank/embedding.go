@@ -1,16 +1,17 @@
 // Package lowrank turns a few eigenpairs into communities, in time and memory
 // linear in the nodes.
 //
-// The low-rank matrix X·Xᵀ is dense, and so is its positive part. Threshold keeps
-// instead each node's largest positive entries towards a sample of anchor nodes.
-// Decompose takes that sparse matrix's leading singular vectors, and rotates them
-// until each stands for one community. Assign gives every node its strongest.
+// The low-rank matrix X·Xᵀ is dense, and so is its positive part. Threshold keeps instead
+// each node's 16 largest positive entries towards a sample of anchor nodes, one from each
+// class of anchors. Decompose takes that sparse matrix's leading singular vectors from a
+// sample of its rows, and Rotate turns them until each stands for one community. Assign
+// makes all the rows, a block at a time, and gives every node its strongest.
 package lowrank
 
 import (
-	"math"
-
+	"github.com/ssbig/ssbig/internal/solver/kernel"
 	"github.com/ssbig/ssbig/internal/system/comm"
+	"github.com/ssbig/ssbig/internal/system/pages"
 )
 
 // Embedding is the matrix X = U·diag(Weights), where U is the first len(Weights)
@@ -38,100 +39,52 @@ func (e *Embedding) dim() int {
 
 func (e *Embedding) takesPart(i int) bool { return e.Member == nil || e.Member[i] }
 
-// lengths returns the squared length of each row of X, or 0 if it takes no part.
-func (e *Embedding) lengths() []float32 {
-	lengths := make([]float32, e.Rows)
-	e.Each(func(_, lo, hi int) {
-		for i := lo; i < hi; i++ {
-			if !e.takesPart(i) {
-				continue
-			}
-			var sum float32
-			row := e.Vectors[i*e.Stride:][:len(e.Weights)]
-			for d, w := range e.Weights {
-				sum += w * row[d] * w * row[d]
-			}
-			if sum > 1e-36 {
-				lengths[i] = sum
-			}
+// directions turns rows of X into unit vectors, as the kernels take them.
+type directions struct {
+	*Embedding
+	weights kernel.Weights
+	// stride is the room that one takes.
+	stride int
+}
+
+func newDirections(e *Embedding) directions {
+	return directions{Embedding: e, weights: kernel.NewWeights(e.Weights), stride: kernel.DirectionStride(e.dim())}
+}
+
+// find writes the directions of as many rows as lengths holds, from row lo on, to dst, and
+// their squared lengths to lengths. Both are zero for a row that takes no part.
+func (d directions) find(dst []int16, lengths []float32, lo int) {
+	d.weights.Directions(dst, d.stride, lengths, d.Vectors[lo*d.Stride:], d.Stride)
+	terms := len(d.Weights)
+	for k := range lengths {
+		switch direction := dst[k*d.stride:][:d.stride]; {
+		case !d.takesPart(lo+k) || lengths[k] < kernel.LeastLength:
+			lengths[k] = 0
+			clear(direction)
+		case d.Side == nil:
+		case d.Side[lo+k] == 0:
+			clear(direction[terms:])
+		default:
+			copy(direction[terms:], direction[:terms])
+			clear(direction[:terms])
 		}
+	}
+}
+
+// findPicks writes the directions of sampled rows to dst.
+func (d directions) findPicks(dst []int16, picks []pick) {
+	length := make([]float32, 1)
+	for k, p := range picks {
+		d.find(dst[k*d.stride:], length, p.row)
+	}
+}
+
+// lengths returns the squared length of each row.
+func (d directions) lengths(pool *pages.Pool) []float32 {
+	lengths := pages.Get[float32](pool, d.Rows)
+	eachBlock(d.Threads, d.Rows, func() func(lo, hi int) {
+		unused := make([]int16, blockRows*d.stride)
+		return func(lo, hi int) { d.find(unused, lengths[lo:hi], lo) }
 	})
 	return lengths
-}
-
-// direction writes row i, scaled to unit length, to every stride-th element of dst.
-// Elements that belong to the other side are left as they are.
-func (e *Embedding) direction(dst []float32, stride, i int, length float32) {
-	var scale float32
-	if length > 0 {
-		scale = float32(1 / math.Sqrt(float64(length)))
-	}
-	if e.Side != nil {
-		dst = dst[int(e.Side[i])*len(e.Weights)*stride:]
-	}
-	row := e.Vectors[i*e.Stride:][:len(e.Weights)]
-	for d, w := range e.Weights {
-		dst[d*stride] = scale * w * row[d]
-	}
-}
-
-// pick is a sampled row.
-type pick struct {
-	row int
-	// index counts the picks of all processes, and weight is the number of rows
-	// that this one stands for.
-	index  int
-	weight float64
-}
-
-// sampler draws rows: half evenly, and half in proportion to their squared length.
-// Each eigenvector carries the same share of that, so a community with a vector of
-// its own gets its part of the sample however small it is.
-type sampler struct {
-	lengths []float32
-	// rows counts the rows that are not zero, and total sums their lengths. The
-	// same two follow for the processes before this one.
-	rows, total, rowsBefore, totalBefore float64
-}
-
-func newSampler(span comm.Span, lengths []float32) *sampler {
-	sums := make([]float64, 2*span.Size())
-	var rows, total float64
-	for _, l := range lengths {
-		if l > 0 {
-			rows, total = rows+1, total+float64(l)
-		}
-	}
-	sums[2*span.Rank()], sums[2*span.Rank()+1] = rows, total
-	span.Sum(sums)
-	s := &sampler{lengths: lengths}
-	for r := range span.Size() {
-		if r == span.Rank() {
-			s.rowsBefore, s.totalBefore = s.rows, s.total
-		}
-		s.rows, s.total = s.rows+sums[2*r], s.total+sums[2*r+1]
-	}
-	return s
-}
-
-// draw returns this process's part of a systematic sample of count rows, with its
-// first point at offset in (0, 1). If there are no more rows it takes each once.
-func (s *sampler) draw(count int, offset float64) (picks []pick, all int) {
-	even, byLength := float64(count)/2/s.rows, float64(count)/2/s.total
-	if s.rows <= float64(count) {
-		count, even, byLength = int(s.rows), 1, 0
-	}
-	picks = make([]pick, 0, min(count, len(s.lengths)))
-	at := s.rowsBefore*even + s.totalBefore*byLength
-	next := int(math.Ceil(at - offset))
-	for i, l := range s.lengths {
-		if l == 0 {
-			continue
-		}
-		share := even + float64(l)*byLength
-		for at += share; float64(next)+offset < at && next < count; next++ {
-			picks = append(picks, pick{row: i, index: next, weight: 1 / share})
-		}
-	}
-	return picks, count
 }

@@ -3,6 +3,8 @@ package lowrank
 import (
 	"math"
 	"math/rand/v2"
+	"reflect"
+	"runtime"
 	"slices"
 	"testing"
 
@@ -35,44 +37,142 @@ func blobs(sizes ...int) (*Embedding, []int32) {
 	return e, labels
 }
 
-func TestATinyGroupAmongHugeOnesIsFound(t *testing.T) {
-	e, want := blobs(40_000, 30, 25_000, 9000)
-	z := Threshold(e, 4, 1)
-	defer z.Release()
-	f, err := z.Decompose(t.Context(), 4, 1)
+// factorsOf runs every step before the assignment.
+func factorsOf(t testing.TB, e *Embedding, communities int) *Factors {
+	f, err := Threshold(e, communities, 1).Decompose(t.Context(), communities, 1)
 	if err != nil {
 		t.Fatal(err)
 	}
 	f.Rotate()
-	if got := f.Assign(); metrics.AMI(got, want) < 0.9999 || got[40_000] == got[0] {
+	return f
+}
+
+func TestATinyGroupAmongHugeOnesIsFound(t *testing.T) {
+	e, want := blobs(40_000, 30, 25_000, 9000)
+	if got := factorsOf(t, e, 4).Assign(); metrics.AMI(got, want) < 0.9999 || got[40_000] == got[0] {
 		t.Errorf("AMI is %g", metrics.AMI(got, want))
 	}
 }
 
-func TestSingularValuesAgainstGonum(t *testing.T) {
-	e, _ := blobs(900, 500, 300)
-	z := Threshold(e, 3, 1)
-	defer z.Release()
-	dense := mat.NewDense(e.Rows, z.anchors, nil)
-	for i := range e.Rows {
-		columns, values := z.row(i)
-		for k, a := range columns {
-			dense.Set(i, int(a), float64(values[k]))
+func TestEverySizeOfBlockIsAssigned(t *testing.T) {
+	for _, rows := range []int{2, 7, classes, classes + 1, blockRows - 1, blockRows, blockRows + 1, taskRows + 3} {
+		e, want := blobs(rows/2, rows-rows/2)
+		if got := factorsOf(t, e, 2).Assign(); got[0] == got[rows-1] || rows > 2 && metrics.AMI(got, want) < 0.9999 {
+			t.Errorf("%d rows get the labels %v", rows, got)
 		}
 	}
-	sums := make([]float64, z.anchors)
+}
+
+func TestSidesAndMembers(t *testing.T) {
+	e, want := blobs(700, 500, 300)
+	for i := range want {
+		e.Side, e.Member = append(e.Side, uint8(i%2)), append(e.Member, i%5 != 0)
+		want[i] = 2*want[i] + int32(i%2)
+	}
+	got, names := factorsOf(t, e, 6).Assign(), map[int32]int32{}
+	for i, label := range got {
+		if !e.Member[i] {
+			want[i] = -1
+		}
+		if name, seen := names[label]; seen && name != want[i] || (label < 0) == e.Member[i] {
+			t.Fatalf("row %d of group %d gets the label %d", i, want[i], label)
+		}
+		names[label] = want[i]
+	}
+}
+
+// wholeMatrix returns Z, for an embedding so small that its sample has every row.
+func wholeMatrix(z *Thresholded) *mat.Dense {
+	dense := mat.NewDense(len(z.picks), z.anchors.Count(), nil)
+	for k := range len(z.picks) * classes {
+		dense.Set(k/classes, int(z.sample.Columns[k]), float64(z.sample.Values[k]))
+	}
+	return dense
+}
+
+func TestFactorsAgainstGonum(t *testing.T) {
+	e, _ := blobs(900, 500, 300)
+	z := Threshold(e, 3, 1)
+	dense := wholeMatrix(z)
+	sums := make([]float64, z.anchors.Count())
 	for a := range sums {
 		sums[a] = mat.Sum(dense.ColView(a))
 	}
-	dense.Apply(func(_, a int, v float64) float64 { return v / math.Sqrt(max(sums[a], 1e-30)) }, dense)
+	var scaled, left mat.Dense
+	scaled.Apply(func(_, a int, v float64) float64 { return v / math.Sqrt(max(sums[a], 1e-30)) }, dense)
 	var svd mat.SVD
-	f, err := z.Decompose(t.Context(), 5, 1)
-	if err != nil || !svd.Factorize(dense, mat.SVDNone) {
+	f, err := z.Decompose(t.Context(), 11, 1)
+	if err != nil || !svd.Factorize(&scaled, mat.SVDNone) {
 		t.Fatal(err)
 	}
-	for j, want := range svd.Values(nil)[:5] {
+	for j, want := range svd.Values(nil)[:11] {
 		if math.Abs(f.Values[j]/want/want-1) > 2e-3 {
 			t.Errorf("value %d is %g, want %g", j, f.Values[j], want*want)
 		}
 	}
+	left.Mul(dense, f.loadings)
+	labels := f.Assign()
+	f.Strengths(func(i int, strengths []float32) {
+		for c, got := range strengths {
+			if math.Abs(float64(got)-left.At(i, c)) > 1e-5 || got > strengths[labels[i]] {
+				t.Errorf("row %d, labelled %d, has %g in factor %d, want %g", i, labels[i], got, c, left.At(i, c))
+			}
+		}
+	})
+}
+
+func TestStrongestOfNegativeAndEqualStrengths(t *testing.T) {
+	rows := [][]float32{
+		{-3, -2, -9, -9, -9, -9, -9, -9, -9, -1},
+		{0, 0, 0, 0, 0, 0, 0, 0, 0, 0},
+		{-1, 0, 0, 2, 0, 0, 0, 0, 2, 1},
+		{-5, -1, 0, 0, 0, 0, 0, 0, 0, -1},
+		{-5, 1, 0, 0, 0, 0, 0, 0, 3, -7},
+	}
+	p, got := newProduct(make([][]float32, 2), 10), make([]int32, len(rows))
+	for i, row := range rows {
+		for c, v := range row {
+			p.panels[(c/width*blockRows+i)*width+c%width] = v
+		}
+	}
+	p.strongest(got)
+	if want := []int32{9, 0, 3, 2, 8}; !slices.Equal(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}
+
+func TestSameBitsOnAnyThreads(t *testing.T) {
+	e, _ := blobs(slices.Repeat([]int{400}, 40)...)
+	var first [][]float32
+	for _, e.Threads = range []int{1, 2, 5} {
+		got := make([][]float32, e.Rows)
+		factorsOf(t, e, 40).Strengths(func(i int, strengths []float32) { got[i] = slices.Clone(strengths) })
+		if first == nil {
+			first = got
+		} else if !reflect.DeepEqual(got, first) {
+			t.Fatalf("%d threads give another answer", e.Threads)
+		}
+	}
+}
+
+func TestBytesBoundsAllThatIsAllocated(t *testing.T) {
+	for _, c := range []struct{ groups, size int }{{2, 100_000}, {20, 1000}, {60, 300}} {
+		e, _ := blobs(slices.Repeat([]int{c.size}, c.groups)...)
+		e.Threads = 2
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		factorsOf(t, e, c.groups).Assign()
+		runtime.ReadMemStats(&after)
+		if used, bound := int64(after.TotalAlloc-before.TotalAlloc), Bytes(e.Rows, c.groups); used > bound || used < bound/4 {
+			t.Errorf("%+v takes %d bytes, and Bytes says %d", c, used, bound)
+		}
+	}
+}
+
+func BenchmarkAssign(b *testing.B) {
+	e, _ := blobs(slices.Repeat([]int{15_000}, 20)...)
+	for b.Loop() {
+		factorsOf(b, e, 20).Assign()
+	}
+	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*e.Rows), "ns/row")
 }

@@ -94,7 +94,6 @@ func (t *Thresholded) exactFactors(ctx context.Context, seed uint64) (factors []
 }
 
 func (t *Thresholded) sparseFactors(ctx context.Context, seed uint64) ([][]float32, error) {
-	defer t.sparse.Release()
 	f, err := t.sparse.Decompose(ctx, t.count, seed)
 	if err != nil {
 		return nil, err

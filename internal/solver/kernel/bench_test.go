@@ -177,17 +177,17 @@ func BenchmarkLargest(b *testing.B) {
 	})
 }
 
+// BenchmarkMaxima sets its 16-bit arithmetic beside the limit for float32, which it may pass.
 func BenchmarkMaxima(b *testing.B) {
-	const dim, size, count, runs = 20, 20, 128, 200
+	const dim, size, count, runs = 20, 30, 128, 100
 	rng := rand.New(rand.NewPCG(1, 1))
-	classed, rows := NewClassed(size, dim), random[float32](rng, count*dim)
-	for a := range classed.Count() {
-		classed.Set(a/size, a%size, random[float32](rng, dim))
-	}
-	anchors, products := make([]uint32, count*Classes), make([]float32, count*Classes)
+	weights := random[float32](rng, dim)
+	classed := classedOf(directionsOf(random[float32](rng, size*Classes*dim), weights), dim)
+	rows := directionsOf(random[float32](rng, count*dim), weights)
+	anchors, cosines := make([]uint32, count*Classes), make([]float32, count*Classes)
 	compare(b, "GFLOP/s", arithmetic, 2*runs*count*classed.Count()*dim, func() {
 		for range runs {
-			classed.Maxima(anchors, products, rows)
+			classed.Maxima(anchors, cosines, rows)
 		}
 	})
 }

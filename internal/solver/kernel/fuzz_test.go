@@ -32,7 +32,7 @@ var trials = []struct {
 	{"ScaleRows32", tryScaleRows[float32]}, {"ScaleRows64", tryScaleRows[float64]},
 	{"Multiply32", tryMultiply[float32]}, {"Multiply64", tryMultiply[float64]},
 	{"AddTile32", tryAddTile[float32]}, {"AddTile64", tryAddTile[float64]},
-	{"Largest", tryLargest}, {"Maxima", tryMaxima},
+	{"Largest", tryLargest}, {"Directions", tryDirections}, {"Maxima", tryMaxima},
 }
 
 // edges are the lengths at which some kernel's loop begins another turn, run or block.
@@ -101,7 +101,7 @@ func whole[T Float](c *trial, n int) []T {
 	return guarded(&c.fence, values)
 }
 
-func record[T Float | int32 | uint32](c *trial, values []T) {
+func record[T Float | int16 | int32 | uint32](c *trial, values []T) {
 	for _, v := range values {
 		c.got = append(c.got, float64(v))
 	}
@@ -213,12 +213,33 @@ func tryLargest(c *trial) {
 	record(c, flat)
 }
 
+// shorts returns n guarded numbers, of which vectors of 32 are no longer than a direction.
+func shorts(c *trial, n int) []int16 {
+	const most = unit / 6
+	values := make([]int16, n)
+	for i := range values {
+		values[i] = int16(c.rng.IntN(2*most+1) - most)
+	}
+	return guarded(&c.fence, values)
+}
+
+func tryDirections(c *trial) {
+	dim, count := 1+c.size%(5*Width), 1+c.rng.IntN(12)
+	stride, dstStride := dim+c.rng.IntN(3), DirectionStride(dim)+c.rng.IntN(3)
+	w := NewWeights(whole[float32](c, dim))
+	w.values = guarded(&c.fence, w.values)
+	dst, lengths := shorts(c, (count-1)*dstStride+len(w.values)), whole[float32](c, count)
+	w.Directions(dst, dstStride, lengths, whole[float32](c, (count-1)*stride+dim), stride)
+	record(c, dst)
+	record(c, lengths)
+}
+
 func tryMaxima(c *trial) {
-	dim, size, rows := 1+c.rng.IntN(24), 1+c.size/Classes, MaximaRows*c.rng.IntN(4)
-	classed := NewClassed(size, dim)
-	classed.values, classed.places = whole[float32](c, len(classed.values)), size
-	anchors, products := guarded(&c.fence, make([]uint32, rows*Classes)), whole[float32](c, rows*Classes)
-	classed.Maxima(anchors, products, whole[float32](c, rows*dim))
+	dim, size, rows := 1+c.rng.IntN(32), 1+c.size/Classes, MaximaRows*c.rng.IntN(4)
+	classed := classedOf(shorts(c, size*Classes*DirectionStride(dim)), dim)
+	classed.values = guarded(&c.fence, classed.values)
+	anchors, cosines := guarded(&c.fence, make([]uint32, rows*Classes)), whole[float32](c, rows*Classes)
+	classed.Maxima(anchors, cosines, shorts(c, rows*DirectionStride(dim)))
 	record(c, anchors)
-	record(c, products)
+	record(c, cosines)
 }

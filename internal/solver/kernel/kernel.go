@@ -41,9 +41,10 @@ type instructionSet struct {
 	half           *halfRoutines
 	lanes          int // float32 values in a vector
 	largest        func(keys *int32, tile, anchors *float32, dim, count, mask int)
-	maxima         func(anchors *uint32, products, rows, values *float32, first *int32, count, dim, places, mask int)
 	// The two severalRoutines may be empty.
 	severalSingle, severalDouble severalRoutines
+	directions                   func(dst *int16, lengths, rows, weights *float32, count, padded, dstStride, stride int)
+	maxima                       func(anchors *uint32, cosines *float32, rows, values *int16, first *int32, count, stride, pairs, places, mask int)
 	// peak, stream and touch only load the processor and the memory, for benchmarks.
 	peak   func(turns int)
 	stream func(data *byte, lines int)

@@ -62,7 +62,7 @@ func tileWeighted64AVX2(dst *byte, x *byte, values *byte, entries *uint32, count
 func largest32AVX2(keys *int32, tile *float32, anchors *float32, dim int, count int, mask int)
 
 //go:noescape
-func maxima32AVX2(anchors *uint32, products *float32, rows *float32, values *float32, first *int32, count int, dim int, places int, mask int)
+func maxima32AVX2(anchors *uint32, cosines *float32, rows *int16, values *int16, first *int32, count int, stride int, pairs int, places int, mask int)
 
 //go:noescape
 func peak32AVX2(turns int)
@@ -104,7 +104,7 @@ func tileWeighted64AVX512(dst *byte, x *byte, values *byte, entries *uint32, cou
 func largest32AVX512(keys *int32, tile *float32, anchors *float32, dim int, count int, mask int)
 
 //go:noescape
-func maxima32AVX512(anchors *uint32, products *float32, rows *float32, values *float32, first *int32, count int, dim int, places int, mask int)
+func maxima32AVX512(anchors *uint32, cosines *float32, rows *int16, values *int16, first *int32, count int, stride int, pairs int, places int, mask int)
 
 //go:noescape
 func peak32AVX512(turns int)
@@ -156,6 +156,9 @@ func sparseHalfWeightedFar32AVX2(dst *uint16, x *uint16, self *uint16, prev *uin
 
 //go:noescape
 func sparseBroadWeighted32AVX2(dst *uint16, x *uint16, self *uint16, prev *uint16, values *float64, scale *float32, sums *float32, offsets *int64, columns *uint32, rows int, a float64, b float64, c float64)
+
+//go:noescape
+func directions32AVX2(dst *int16, lengths *float32, rows *float32, weights *float32, count int, padded int, dstStride int, stride int)
 
 //go:noescape
 func stream(data *byte, lines int)

@@ -2761,16 +2761,16 @@ dim:
 	VZEROUPPER
 	RET
 
-// func maxima32AVX2(anchors *uint32, products *float32, rows *float32, values *float32, first *int32, count int, dim int, places int, mask int)
-// Requires: AVX, AVX2, FMA3
-TEXT ·maxima32AVX2(SB), NOSPLIT, $0-72
+// func maxima32AVX2(anchors *uint32, cosines *float32, rows *int16, values *int16, first *int32, count int, stride int, pairs int, places int, mask int)
+// Requires: AVX, AVX2
+TEXT ·maxima32AVX2(SB), NOSPLIT, $0-80
 	MOVQ         anchors+0(FP), AX
-	MOVQ         products+8(FP), CX
+	MOVQ         cosines+8(FP), CX
 	MOVQ         rows+16(FP), DX
 	MOVQ         count+40(FP), BX
-	MOVQ         dim+48(FP), SI
-	SHLQ         $0x02, SI
-	MOVQ         mask+64(FP), DI
+	MOVQ         stride+48(FP), SI
+	SHLQ         $0x01, SI
+	MOVQ         mask+72(FP), DI
 	VMOVQ        DI, X0
 	VPBROADCASTD X0, Y0
 	MOVQ         $+1, DI
@@ -2790,7 +2790,7 @@ group:
 	VMOVUPS Y2, 192(AX)
 	VMOVUPS Y3, 224(AX)
 	MOVQ    values+24(FP), DI
-	MOVQ    places+56(FP), R8
+	MOVQ    places+64(FP), R8
 
 place:
 	VXORPS Y4, Y4, Y4
@@ -2801,30 +2801,38 @@ place:
 	VXORPS Y9, Y9, Y9
 	VXORPS Y10, Y10, Y10
 	VXORPS Y11, Y11, Y11
-	MOVQ   dim+48(FP), R9
+	MOVQ   pairs+56(FP), R9
 	MOVQ   DX, R10
 	LEAQ   (R10)(SI*2), R11
 
-dim:
+pair:
 	VMOVUPS      (DI), Y12
 	VMOVUPS      32(DI), Y13
 	VBROADCASTSS (R10), Y14
-	VFMADD231PS  Y14, Y12, Y4
-	VFMADD231PS  Y14, Y13, Y5
+	VPMADDWD     Y14, Y12, Y15
+	VPADDD       Y15, Y4, Y4
+	VPMADDWD     Y14, Y13, Y14
+	VPADDD       Y14, Y5, Y5
 	VBROADCASTSS (R10)(SI*1), Y14
-	VFMADD231PS  Y14, Y12, Y6
-	VFMADD231PS  Y14, Y13, Y7
+	VPMADDWD     Y14, Y12, Y15
+	VPADDD       Y15, Y6, Y6
+	VPMADDWD     Y14, Y13, Y14
+	VPADDD       Y14, Y7, Y7
 	VBROADCASTSS (R11), Y14
-	VFMADD231PS  Y14, Y12, Y8
-	VFMADD231PS  Y14, Y13, Y9
+	VPMADDWD     Y14, Y12, Y15
+	VPADDD       Y15, Y8, Y8
+	VPMADDWD     Y14, Y13, Y14
+	VPADDD       Y14, Y9, Y9
 	VBROADCASTSS (R11)(SI*1), Y14
-	VFMADD231PS  Y14, Y12, Y10
-	VFMADD231PS  Y14, Y13, Y11
+	VPMADDWD     Y14, Y12, Y12
+	VPADDD       Y12, Y10, Y10
+	VPMADDWD     Y14, Y13, Y12
+	VPADDD       Y12, Y11, Y11
 	ADDQ         $+4, R10
 	ADDQ         $+4, R11
 	ADDQ         $+64, DI
 	DECQ         R9
-	JG           dim
+	JG           pair
 	VANDNPS      Y4, Y0, Y4
 	VORPS        Y2, Y4, Y4
 	VPMAXSD      (AX), Y4, Y4
@@ -2861,35 +2869,54 @@ dim:
 	VPADDD       Y1, Y3, Y3
 	DECQ         R8
 	JG           place
+	MOVQ         $+813694976, DI
+	VMOVQ        DI, X2
+	VPBROADCASTD X2, Y3
 	VANDNPS      (AX), Y0, Y2
+	VCVTDQ2PS    Y2, Y2
+	VMULPS       Y3, Y2, Y2
 	VMOVUPS      Y2, (CX)
 	VANDPS       (AX), Y0, Y2
 	VMOVUPS      Y2, (AX)
 	VANDNPS      32(AX), Y0, Y2
+	VCVTDQ2PS    Y2, Y2
+	VMULPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 32(CX)
 	VANDPS       32(AX), Y0, Y2
 	VMOVUPS      Y2, 32(AX)
 	VANDNPS      64(AX), Y0, Y2
+	VCVTDQ2PS    Y2, Y2
+	VMULPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 64(CX)
 	VANDPS       64(AX), Y0, Y2
 	VMOVUPS      Y2, 64(AX)
 	VANDNPS      96(AX), Y0, Y2
+	VCVTDQ2PS    Y2, Y2
+	VMULPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 96(CX)
 	VANDPS       96(AX), Y0, Y2
 	VMOVUPS      Y2, 96(AX)
 	VANDNPS      128(AX), Y0, Y2
+	VCVTDQ2PS    Y2, Y2
+	VMULPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 128(CX)
 	VANDPS       128(AX), Y0, Y2
 	VMOVUPS      Y2, 128(AX)
 	VANDNPS      160(AX), Y0, Y2
+	VCVTDQ2PS    Y2, Y2
+	VMULPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 160(CX)
 	VANDPS       160(AX), Y0, Y2
 	VMOVUPS      Y2, 160(AX)
 	VANDNPS      192(AX), Y0, Y2
+	VCVTDQ2PS    Y2, Y2
+	VMULPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 192(CX)
 	VANDPS       192(AX), Y0, Y2
 	VMOVUPS      Y2, 192(AX)
 	VANDNPS      224(AX), Y0, Y2
+	VCVTDQ2PS    Y2, Y2
+	VMULPS       Y3, Y2, Y2
 	VMOVUPS      Y2, 224(CX)
 	VANDPS       224(AX), Y0, Y2
 	VMOVUPS      Y2, 224(AX)
@@ -4558,16 +4585,16 @@ dim:
 	VZEROUPPER
 	RET
 
-// func maxima32AVX512(anchors *uint32, products *float32, rows *float32, values *float32, first *int32, count int, dim int, places int, mask int)
-// Requires: AVX, AVX512DQ, AVX512F
-TEXT ·maxima32AVX512(SB), NOSPLIT, $0-72
+// func maxima32AVX512(anchors *uint32, cosines *float32, rows *int16, values *int16, first *int32, count int, stride int, pairs int, places int, mask int)
+// Requires: AVX, AVX512BW, AVX512DQ, AVX512F
+TEXT ·maxima32AVX512(SB), NOSPLIT, $0-80
 	MOVQ         anchors+0(FP), AX
-	MOVQ         products+8(FP), CX
+	MOVQ         cosines+8(FP), CX
 	MOVQ         rows+16(FP), DX
 	MOVQ         count+40(FP), BX
-	MOVQ         dim+48(FP), SI
-	SHLQ         $0x02, SI
-	MOVQ         mask+64(FP), DI
+	MOVQ         stride+48(FP), SI
+	SHLQ         $0x01, SI
+	MOVQ         mask+72(FP), DI
 	VMOVQ        DI, X0
 	VPBROADCASTD X0, Z0
 	MOVQ         $+1, DI
@@ -4586,7 +4613,7 @@ group:
 	VMOVUPS Z2, 384(AX)
 	VMOVUPS Z2, 448(AX)
 	MOVQ    values+24(FP), DI
-	MOVQ    places+56(FP), R8
+	MOVQ    places+64(FP), R8
 
 place:
 	VXORPS Z3, Z3, Z3
@@ -4597,37 +4624,45 @@ place:
 	VXORPS Z8, Z8, Z8
 	VXORPS Z9, Z9, Z9
 	VXORPS Z10, Z10, Z10
-	MOVQ   dim+48(FP), R9
+	MOVQ   pairs+56(FP), R9
 	MOVQ   DX, R10
 	LEAQ   (R10)(SI*2), R11
 	LEAQ   (R11)(SI*2), R12
 	LEAQ   (R12)(SI*2), R13
 
-dim:
+pair:
 	VMOVUPS      (DI), Z11
 	VBROADCASTSS (R10), Z12
-	VFMADD231PS  Z12, Z11, Z3
+	VPMADDWD     Z12, Z11, Z12
+	VPADDD       Z12, Z3, Z3
 	VBROADCASTSS (R10)(SI*1), Z12
-	VFMADD231PS  Z12, Z11, Z4
+	VPMADDWD     Z12, Z11, Z12
+	VPADDD       Z12, Z4, Z4
 	VBROADCASTSS (R11), Z12
-	VFMADD231PS  Z12, Z11, Z5
+	VPMADDWD     Z12, Z11, Z12
+	VPADDD       Z12, Z5, Z5
 	VBROADCASTSS (R11)(SI*1), Z12
-	VFMADD231PS  Z12, Z11, Z6
+	VPMADDWD     Z12, Z11, Z12
+	VPADDD       Z12, Z6, Z6
 	VBROADCASTSS (R12), Z12
-	VFMADD231PS  Z12, Z11, Z7
+	VPMADDWD     Z12, Z11, Z12
+	VPADDD       Z12, Z7, Z7
 	VBROADCASTSS (R12)(SI*1), Z12
-	VFMADD231PS  Z12, Z11, Z8
+	VPMADDWD     Z12, Z11, Z12
+	VPADDD       Z12, Z8, Z8
 	VBROADCASTSS (R13), Z12
-	VFMADD231PS  Z12, Z11, Z9
+	VPMADDWD     Z12, Z11, Z12
+	VPADDD       Z12, Z9, Z9
 	VBROADCASTSS (R13)(SI*1), Z12
-	VFMADD231PS  Z12, Z11, Z10
+	VPMADDWD     Z12, Z11, Z11
+	VPADDD       Z11, Z10, Z10
 	ADDQ         $+4, R10
 	ADDQ         $+4, R11
 	ADDQ         $+4, R12
 	ADDQ         $+4, R13
 	ADDQ         $+64, DI
 	DECQ         R9
-	JG           dim
+	JG           pair
 	VANDNPS      Z3, Z0, Z3
 	VORPS        Z2, Z3, Z3
 	VPMAXSD      (AX), Z3, Z3
@@ -4663,35 +4698,54 @@ dim:
 	VPADDD       Z1, Z2, Z2
 	DECQ         R8
 	JG           place
+	MOVQ         $+813694976, DI
+	VMOVQ        DI, X2
+	VPBROADCASTD X2, Z3
 	VANDNPS      (AX), Z0, Z2
+	VCVTDQ2PS    Z2, Z2
+	VMULPS       Z3, Z2, Z2
 	VMOVUPS      Z2, (CX)
 	VANDPS       (AX), Z0, Z2
 	VMOVUPS      Z2, (AX)
 	VANDNPS      64(AX), Z0, Z2
+	VCVTDQ2PS    Z2, Z2
+	VMULPS       Z3, Z2, Z2
 	VMOVUPS      Z2, 64(CX)
 	VANDPS       64(AX), Z0, Z2
 	VMOVUPS      Z2, 64(AX)
 	VANDNPS      128(AX), Z0, Z2
+	VCVTDQ2PS    Z2, Z2
+	VMULPS       Z3, Z2, Z2
 	VMOVUPS      Z2, 128(CX)
 	VANDPS       128(AX), Z0, Z2
 	VMOVUPS      Z2, 128(AX)
 	VANDNPS      192(AX), Z0, Z2
+	VCVTDQ2PS    Z2, Z2
+	VMULPS       Z3, Z2, Z2
 	VMOVUPS      Z2, 192(CX)
 	VANDPS       192(AX), Z0, Z2
 	VMOVUPS      Z2, 192(AX)
 	VANDNPS      256(AX), Z0, Z2
+	VCVTDQ2PS    Z2, Z2
+	VMULPS       Z3, Z2, Z2
 	VMOVUPS      Z2, 256(CX)
 	VANDPS       256(AX), Z0, Z2
 	VMOVUPS      Z2, 256(AX)
 	VANDNPS      320(AX), Z0, Z2
+	VCVTDQ2PS    Z2, Z2
+	VMULPS       Z3, Z2, Z2
 	VMOVUPS      Z2, 320(CX)
 	VANDPS       320(AX), Z0, Z2
 	VMOVUPS      Z2, 320(AX)
 	VANDNPS      384(AX), Z0, Z2
+	VCVTDQ2PS    Z2, Z2
+	VMULPS       Z3, Z2, Z2
 	VMOVUPS      Z2, 384(CX)
 	VANDPS       384(AX), Z0, Z2
 	VMOVUPS      Z2, 384(AX)
 	VANDNPS      448(AX), Z0, Z2
+	VCVTDQ2PS    Z2, Z2
+	VMULPS       Z3, Z2, Z2
 	VMOVUPS      Z2, 448(CX)
 	VANDPS       448(AX), Z0, Z2
 	VMOVUPS      Z2, 448(AX)
@@ -6900,6 +6954,67 @@ store:
 	MOVQ      rows+72(FP), R8
 	CMPQ      DI, R8
 	JL        row
+	VZEROUPPER
+	RET
+
+// func directions32AVX2(dst *int16, lengths *float32, rows *float32, weights *float32, count int, padded int, dstStride int, stride int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·directions32AVX2(SB), NOSPLIT, $0-64
+	MOVQ         dst+0(FP), AX
+	MOVQ         lengths+8(FP), CX
+	MOVQ         rows+16(FP), DX
+	MOVQ         weights+24(FP), BX
+	MOVQ         count+32(FP), SI
+	MOVQ         padded+40(FP), DI
+	MOVQ         dstStride+48(FP), R8
+	MOVQ         stride+56(FP), R9
+	MOVQ         $+1191181824, R10
+	VMOVQ        R10, X0
+	VPBROADCASTD X0, Y0
+	MOVQ         $+61482021, R10
+	VMOVQ        R10, X1
+	VPBROADCASTD X1, Y1
+
+row:
+	VXORPS Y2, Y2, Y2
+	MOVQ   $+0, R10
+
+square:
+	VMOVUPS      (DX)(R10*4), Y3
+	VMULPS       (BX)(R10*4), Y3, Y3
+	VFMADD231PS  Y3, Y3, Y2
+	ADDQ         $+8, R10
+	CMPQ         R10, DI
+	JL           square
+	VEXTRACTF128 $0x01, Y2, X3
+	VADDPS       X3, X2, X2
+	VMOVHLPS     X2, X2, X3
+	VADDPS       X3, X2, X2
+	VMOVSHDUP    X2, X3
+	VADDSS       X3, X2, X2
+	VMOVSS       X2, (CX)
+	VMAXSS       X1, X2, X3
+	VSQRTSS      X3, X3, X3
+	VDIVSS       X3, X0, X3
+	VBROADCASTSS X3, Y2
+	MOVQ         $+0, R10
+
+scale:
+	VMOVUPS      (DX)(R10*4), Y4
+	VMULPS       (BX)(R10*4), Y4, Y4
+	VMULPS       Y2, Y4, Y4
+	VCVTTPS2DQ   Y4, Y4
+	VEXTRACTI128 $0x01, Y4, X3
+	VPACKSSDW    X3, X4, X3
+	VMOVDQU      X3, (AX)(R10*2)
+	ADDQ         $+8, R10
+	CMPQ         R10, DI
+	JL           scale
+	ADDQ         $+4, CX
+	LEAQ         (AX)(R8*2), AX
+	LEAQ         (DX)(R9*4), DX
+	DECQ         SI
+	JG           row
 	VZEROUPPER
 	RET
 

@@ -62,7 +62,10 @@ func tileWeighted64NEON(dst, x, values *byte, entries *uint32, count int)
 func largest32NEON(keys *int32, tile, anchors *float32, dim, count, mask int)
 
 //go:noescape
-func maxima32NEON(anchors *uint32, products, rows, values *float32, first *int32, count, dim, places, mask int)
+func directions32NEON(dst *int16, lengths, rows, weights *float32, count, padded, dstStride, stride int)
+
+//go:noescape
+func maxima32NEON(anchors *uint32, cosines *float32, rows, values *int16, first *int32, count, stride, pairs, places, mask int)
 
 //go:noescape
 func peak32NEON(turns int)

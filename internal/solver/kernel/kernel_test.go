@@ -175,28 +175,3 @@ func TestLargest(t *testing.T) {
 		}
 	})
 }
-
-func TestMaxima(t *testing.T) {
-	onEach(t, func(t *testing.T, rng *rand.Rand) {
-		for _, size := range []int{1, 2, 19} {
-			const count = 2 * MaximaRows
-			dim := 1 + rng.IntN(24)
-			vectors, rows, classed := random[float32](rng, size*Classes*dim), random[float32](rng, count*dim), NewClassed(size, dim)
-			for a := range classed.Count() {
-				classed.Set(a/size, a%size, vectors[a*dim:])
-			}
-			anchors, products := make([]uint32, count*Classes), make([]float32, count*Classes)
-			classed.Maxima(anchors, products, rows)
-			for k, anchor := range anchors {
-				exact := make([]float64, classed.Count())
-				for j, v := range vectors {
-					exact[j/dim] += float64(v) * float64(rows[k/Classes*dim+j%dim])
-				}
-				want := max(0, slices.Max(exact[k%Classes*size:][:size]))
-				if int(anchor)/size != k%Classes || math.Abs(float64(products[k])-want) > 1e-3 || want > 0 && want-exact[anchor] > 1e-3 {
-					t.Fatalf("classes of %d, element %d: anchor %d with %g, want %g", size, k, anchor, products[k], want)
-				}
-			}
-		}
-	})
-}

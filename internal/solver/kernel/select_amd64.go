@@ -11,7 +11,7 @@ func assembly() []instructionSet {
 		return nil
 	}
 	avx2 := instructionSet{
-		name: "avx2", lanes: 8, largest: largest32AVX2, maxima: maxima32AVX2, peak: peak32AVX2, stream: stream, touch: touch,
+		name: "avx2", lanes: 8, largest: largest32AVX2, maxima: maxima32AVX2, directions: directions32AVX2, peak: peak32AVX2, stream: stream, touch: touch,
 		severalSingle: severalRoutines{
 			rotate: []rotateFunc{rotate1x32AVX2, rotate2x32AVX2, rotate3x32AVX2},
 			gram:   []gramsFunc{nil, gram2x32AVX2, gram3x32AVX2},
@@ -34,7 +34,7 @@ func assembly() []instructionSet {
 			tile64AVX2, tileWeighted64AVX2,
 		},
 	}
-	if !cpu.X86.HasAVX512F || !cpu.X86.HasAVX512DQ || !cpu.X86.HasAVX512VL {
+	if !cpu.X86.HasAVX512F || !cpu.X86.HasAVX512DQ || !cpu.X86.HasAVX512VL || !cpu.X86.HasAVX512BW {
 		return []instructionSet{avx2}
 	}
 	// A float32 row fills 256 bits, so the kernels that take one row at a time
@@ -42,7 +42,7 @@ func assembly() []instructionSet {
 	single := *avx2.single
 	single.gram, single.update = gram32AVX512, update32AVX512
 	return []instructionSet{{
-		name: "avx512", lanes: 16, largest: largest32AVX512, maxima: maxima32AVX512, peak: peak32AVX512, stream: stream, touch: touch,
+		name: "avx512", lanes: 16, largest: largest32AVX512, maxima: maxima32AVX512, directions: directions32AVX2, peak: peak32AVX512, stream: stream, touch: touch,
 		single: &single, half: avx2.half,
 		double: &routines{
 			gram64AVX512, update64AVX512, scaleRows64AVX512,

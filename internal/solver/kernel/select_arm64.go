@@ -5,7 +5,7 @@ package kernel
 // assembly lists NEON, which every arm64 processor that runs Go has.
 func assembly() []instructionSet {
 	return []instructionSet{{
-		name: "neon", lanes: 4, largest: largest32NEON, maxima: maxima32NEON, peak: peak32NEON, stream: stream, touch: touch,
+		name: "neon", lanes: 4, largest: largest32NEON, maxima: maxima32NEON, directions: directions32NEON, peak: peak32NEON, stream: stream, touch: touch,
 		single: &routines{
 			gram32NEON, update32NEON, scaleRows32NEON,
 			sparse32NEON, sparseWeighted32NEON, sparseFar32NEON, sparseWeightedFar32NEON,

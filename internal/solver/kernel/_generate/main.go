@@ -45,6 +45,7 @@ func main() {
 		sparseHalf(weighted, true)
 		sparseBroad(weighted)
 	}
+	directions()
 	stream()
 	touch()
 	build.Generate()

@@ -6,18 +6,22 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// classBytes is the size of one float32, or one key, for each class.
-const classBytes = 64
+const (
+	// classBytes is the size of a pair of int16, or of a key, for each class.
+	classBytes = 64
+	// cosineBits must match the kernel package's.
+	cosineBits = 30
+)
 
 // maxima emits the kernel behind kernel.Classed.Maxima. Each lane serves one class, and
 // eight accumulators serve a group of rows. The best keys so far wait in the rows of anchors.
 func maxima(t target) {
-	t.begin("maxima", "func(anchors *uint32, products, rows, values *float32, first *int32, count, dim, places, mask int)")
+	t.begin("maxima", "func(anchors *uint32, cosines *float32, rows, values *int16, first *int32, count, stride, pairs, places, mask int)")
 	const accumulators = 8
 	parts := classBytes / t.vecBytes()
 	group := accumulators / parts
-	anchors, products, rows, count, stride := param("anchors"), param("products"), param("rows"), param("count"), param("dim")
-	build.SHLQ(operand.U8(2), stride)
+	anchors, cosines, rows, count, stride := param("anchors"), param("cosines"), param("rows"), param("count"), param("stride")
+	build.SHLQ(operand.U8(1), stride)
 	mask, one := t.filled(param("mask")), t.filled(constant(1))
 	key := func(base reg.Register, k int) operand.Mem { return at(base, k*t.vecBytes()) }
 
@@ -44,15 +48,17 @@ func maxima(t target) {
 	build.DECQ(places)
 	build.JG(label("place"))
 
-	part := t.vec()
+	part, scale := t.vec(), t.filledFloat(1.0/(1<<cosineBits))
 	for k := range accumulators {
 		build.VANDNPS(key(anchors, k), mask, part)
-		build.VMOVUPS(part, key(products, k))
+		build.VCVTDQ2PS(part, part)
+		t.mul(scale, part, part)
+		build.VMOVUPS(part, key(cosines, k))
 		build.VANDPS(key(anchors, k), mask, part)
 		build.VMOVUPS(part, key(anchors, k))
 	}
 	build.ADDQ(imm(group*classBytes), anchors)
-	build.ADDQ(imm(group*classBytes), products)
+	build.ADDQ(imm(group*classBytes), cosines)
 	build.LEAQ(operand.Mem{Base: rows, Index: stride, Scale: uint8(group)}, rows)
 	build.SUBQ(imm(group), count)
 	build.JG(label("group"))
@@ -62,7 +68,7 @@ func maxima(t target) {
 // innerProducts returns the products of a group of rows, stride bytes apart, with the
 // anchors at one place, and steps values past those.
 func (t target) innerProducts(rows, stride, values reg.Register, group, parts int) []reg.VecVirtual {
-	acc, dim := t.zeros(group*parts), param("dim")
+	acc, pairs := t.zeros(group*parts), param("pairs")
 	// Each pointer serves a row and the next.
 	pointers := []reg.Register{build.GP64()}
 	build.MOVQ(rows, pointers[0])
@@ -70,7 +76,7 @@ func (t target) innerProducts(rows, stride, values reg.Register, group, parts in
 		pointers = append(pointers, build.GP64())
 		build.LEAQ(operand.Mem{Base: pointers[i-1], Index: stride, Scale: 2}, pointers[i])
 	}
-	build.Label("dim")
+	build.Label("pair")
 	y := t.vecs(parts)
 	for p := range y {
 		build.VMOVUPS(at(values, p*t.vecBytes()), y[p])
@@ -82,15 +88,17 @@ func (t target) innerProducts(rows, stride, values reg.Register, group, parts in
 		}
 		t.splat(from, x)
 		for p := range y {
-			t.fma(x, y[p], acc[r*parts+p])
+			product, sum := t.vec(), acc[r*parts+p]
+			build.VPMADDWD(x, y[p], product)
+			build.VPADDD(product, sum, sum)
 		}
 	}
 	for _, p := range pointers {
 		build.ADDQ(imm(4), p)
 	}
 	build.ADDQ(imm(classBytes), values)
-	build.DECQ(dim)
-	build.JG(label("dim"))
+	build.DECQ(pairs)
+	build.JG(label("pair"))
 	return acc
 }
 

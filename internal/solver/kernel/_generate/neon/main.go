@@ -28,6 +28,7 @@ func main() {
 		}
 	}
 	largest()
+	directions()
 	maxima()
 	peak()
 	stream()

@@ -1,18 +1,22 @@
 package main
 
-// classBytes is the size of one float32, or one key, for each class.
-const classBytes = 64
+const (
+	// classBytes is the size of a pair of int16, or of a key, for each class.
+	classBytes = 64
+	// cosineBits must match the kernel package's.
+	cosineBits = 30
+)
 
 // maxima emits the kernel behind kernel.Classed.Maxima. Each lane serves one class, and
 // sixteen accumulators serve a group of rows. The best keys so far wait in the rows of anchors.
 func maxima() {
 	const group, parts = 4, classBytes / vecBytes
 	t := single
-	t.begin("maxima", "anchors *uint32, products, rows, values *float32, first *int32, count, dim, places, mask int")
-	anchors, products, rows, first := param("anchors"), param("products"), param("rows"), param("first")
-	count, dim, values, places, left := param("count"), param("dim"), newReg(), newReg(), newReg()
+	t.begin("maxima", "anchors *uint32, cosines *float32, rows, values *int16, first *int32, count, stride, pairs, places, mask int")
+	anchors, cosines, rows, first := param("anchors"), param("cosines"), param("rows"), param("first")
+	count, stride, values, places, left := param("count"), param("stride"), newReg(), newReg(), newReg()
 	pointers := [group]reg{newReg(), newReg(), newReg(), newReg()}
-	acc, y, x, tags := newVecs(group*parts), newVecs(parts), newVec(), newVecs(parts)
+	x, acc, y, tags := newVec(), newVecs(group*parts), newVecs(parts), newVecs(parts)
 	emit("MOVD $1, %v", left)
 	mask, one := filled(param("mask")), filled(left)
 
@@ -26,18 +30,23 @@ func maxima() {
 
 	label("place")
 	zero(acc)
-	emit("MOVD %v, %v", dim, left)
+	emit("MOVD %s, %v", argument("pairs"), left)
 	emit("MOVD %v, %v", rows, pointers[0])
 	for r := 1; r < group; r++ {
-		index(pointers[r], pointers[r-1], dim, 4)
+		index(pointers[r], pointers[r-1], stride, 2)
 	}
-	label("dim")
-	load(y, values, 0)
+	label("pair")
+	// Each load parts the pairs of eight classes into their first and their second values.
+	for p := 0; p < parts; p += 2 {
+		emit("VLD2.P %d(%v), [V%d.H8, V%d.H8]", 2*vecBytes, values, y[p], y[p+1])
+	}
 	for r, pointer := range pointers {
-		t.addScaled(acc[r*parts:][:parts], y, t.loadNext(x, pointer))
+		t.loadNext(x, pointer)
+		for p, v := range y {
+			addScaledInt16(acc[r*parts+p&^1:][:2], v, element{x, p % 2})
+		}
 	}
-	advance(classBytes, values)
-	repeat("dim", left, 1)
+	repeat("pair", left, 1)
 	for r := range group {
 		load(y, anchors, r*classBytes)
 		for p, a := range acc[r*parts:][:parts] {
@@ -56,12 +65,13 @@ func maxima() {
 		for p, key := range y {
 			emit("VAND V%d.B16, V%d.B16, V%d.B16", mask, key, tags[p])
 			emit("VEOR V%d.B16, V%d.B16, V%[2]d.B16", tags[p], key)
+			fromFixed(key, cosineBits)
 		}
 		store(tags, anchors, r*classBytes)
-		store(y, products, r*classBytes)
+		store(y, cosines, r*classBytes)
 	}
-	advance(group*classBytes, anchors, products)
-	index(rows, rows, dim, 4*group)
+	advance(group*classBytes, anchors, cosines)
+	index(rows, rows, stride, 2*group)
 	repeat("group", count, group)
 	emit("RET")
 }

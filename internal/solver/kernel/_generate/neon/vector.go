@@ -156,3 +156,24 @@ func widen(dst []vec, a vec) {
 	emit("WORD $0x%08x // VFCVTL V%d.S2, V%d.D2", 0x0e617800|uint32(a)<<5|uint32(dst[0]), a, dst[0])
 	emit("WORD $0x%08x // VFCVTL2 V%d.S4, V%d.D2", 0x4e617800|uint32(a)<<5|uint32(dst[1]), a, dst[1])
 }
+
+// addPairs emits the sums of neighbouring float32 lanes, first of a and then of b.
+func addPairs(dst, a, b vec) { single.threeSame("VFADDP", 0x6e20d400, dst, a, b) }
+
+// truncate converts float32 lanes to int32.
+func truncate(v vec) {
+	emit("WORD $0x%08x // VFCVTZS V%d.S4, V%[2]d.S4", 0x4ea1b800|uint32(v)<<5|uint32(v), v)
+}
+
+// fromFixed converts int32 lanes, with so many bits after the point, to float32.
+func fromFixed(v vec, bits uint32) {
+	emit("WORD $0x%08x // VSCVTF $%d, V%d.S4, V%[3]d.S4", 0x4f00e400|(64-bits)<<16|uint32(v)<<5|uint32(v), bits, v)
+}
+
+// addScaledInt16 emits dst += a·e, where a and e are int16 and the two vectors of dst int32.
+// e is in lane 0 or 1 of a register below V16.
+func addScaledInt16(dst []vec, a vec, e element) {
+	code := 0x0f402000 | uint32(e.lane)<<20 | uint32(e.v)<<16 | uint32(a)<<5
+	emit("WORD $0x%08x // VSMLAL V%d.H[%d], V%d.H4, V%d.S4", code|uint32(dst[0]), e.v, e.lane, a, dst[0])
+	emit("WORD $0x%08x // VSMLAL2 V%d.H[%d], V%d.H8, V%d.S4", code|1<<30|uint32(dst[1]), e.v, e.lane, a, dst[1])
+}
