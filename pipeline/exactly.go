@@ -33,7 +33,9 @@ func (r *run) splitExactly(ctx context.Context) (*start, error) {
 		r.separateSides(s)
 		return s, nil
 	}
-	if s.labels, err = r.splitLargest(ctx, s.labels, int(p.Nodes)); err != nil {
+	if o.weighsCandidates() {
+		s.labels, _ = graphops.BySize(s.labels)
+	} else if s.labels, err = r.splitLargest(ctx, s.labels, int(p.Nodes)); err != nil {
 		return nil, err
 	}
 	if a != nil && o.Refine != RefineNone && p.rank == RankGap && g.rank > a.terms.Rank {
@@ -44,6 +46,14 @@ func (r *run) splitExactly(ctx context.Context) (*start, error) {
 		s.finer = append(s.finer, finer.labels)
 	}
 	return s, nil
+}
+
+// finest returns the start with the most parts.
+func (s *start) finest() []int32 {
+	if len(s.finer) == 0 {
+		return s.labels
+	}
+	return s.finer[len(s.finer)-1]
 }
 
 // leastComponent returns the size of the smallest component that gets a community.
@@ -59,6 +69,7 @@ func (r *run) leastComponent(sizes []int) int {
 func (r *run) eligiblePiece() *piece {
 	component, sizes := r.graph.Components()
 	enough, nodes := r.leastComponent(sizes), 0
+	enough = min(enough, max(ampleNodes, enough*smallestShare/smallestCut))
 	for _, size := range slices.SortedFunc(slices.Values(sizes), func(a, b int) int { return cmp.Compare(b, a) }) {
 		if nodes < r.opts.Communities && size > 1 {
 			enough = min(enough, size)

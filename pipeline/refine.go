@@ -49,9 +49,12 @@ func (r *run) refine(ctx context.Context, s *start) (out refined, err error) {
 	if (r.opts.Directed || r.opts.sameParty()) && !s.mixedSides {
 		opts.Side = r.graph.Side
 	}
-	if opts.KeepCount && !r.opts.sameParty() && r.graph.Entries > 0 {
+	switch {
+	case r.opts.weighsCandidates() && r.graph.Entries > 0:
+		out.labels, err = r.bestCandidate(ctx, s, opts)
+	case opts.KeepCount && !r.opts.sameParty() && r.graph.Entries > 0:
 		out.labels, err = r.mergeDown(ctx, append([][]int32{s.labels}, s.finer...), opts)
-	} else {
+	default:
 		out.labels, err = r.improve(ctx, r.graph, s.labels, opts)
 	}
 	return out, err

@@ -14,6 +14,16 @@ const (
 	// A component gets one of those communities only if it has 1/smallestShare of a mean
 	// community's nodes, or of the largest component's.
 	smallestShare = 10
+	// A component of ampleNodes is no chance scrap, so 1/smallestCut is enough for it. That
+	// is also the share from which a group counts in full towards the normalised cut.
+	ampleNodes, smallestCut = 30, 30
+	// Communities are merged down from at most mostDivided partitions, and no finer one is
+	// sought once each has ampleParts. mostRaises of the resolution part any two nodes.
+	mostDivided, ampleParts, mostRaises = 2, 4, 24
+	// A cut beats the likeliest partition if it costs less than the share cheaperCut of that
+	// one's, and less than twigPrice times its smallest group's share of a mean one. The
+	// twigs of citation graphs, at a few hundredths of a mean group, cost a third or more.
+	cheaperCut, twigPrice = 0.75, 4
 	// leastSplit is the size below which a community cannot show significant structure.
 	leastSplit = 6
 	// sideBySideBelow is the size below which one thread serves a piece best.

@@ -1,0 +1,141 @@
+package pipeline
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/ssbig/ssbig/internal/method/graphops"
+	"github.com/ssbig/ssbig/internal/method/merge"
+	"github.com/ssbig/ssbig/internal/method/refine"
+	"github.com/ssbig/ssbig/internal/system/par"
+)
+
+// Modularity is a poor judge of a given number of communities. It wants them equal in
+// volume, so it cuts a large group and lumps small ones, and if more are asked for than it
+// finds, it makes up the number with single nodes. So several candidates are made, and the
+// answer is, in this order:
+//
+//   - a block model's groups, if AutoLevel would return so many;
+//   - the candidate of least normalised cut, if that cut is much cheaper than the next one's;
+//   - the candidate under which a planted partition is likeliest.
+
+// candidate is a partition into the number of communities asked for.
+type candidate struct {
+	labels []int32
+	merge.Score
+}
+
+// weighsCandidates reports whether the evidence chooses a given number of communities.
+// Otherwise modularity does.
+func (o Options) weighsCandidates() bool {
+	given := o.Communities
+	o.Communities = 0
+	return given > 1 && o.Refine == RefineFull && o.Resolution == 1 && !o.sameParty()
+}
+
+// bestCandidate returns the number of communities asked for.
+func (r *run) bestCandidate(ctx context.Context, s *start, opts refine.Options) ([]int32, error) {
+	want := r.opts.Communities
+	opts.KeepCount = false
+	free, err := r.graph.Full(ctx, s.finest(), opts)
+	if err != nil {
+		return nil, err
+	}
+	divisions, err := r.divisions(ctx, free, opts)
+	if err != nil {
+		return nil, err
+	}
+	var starts [][]int32
+	if graphops.Bound(s.labels) == want {
+		starts = append(starts, slices.Clone(s.labels))
+	}
+	if graphops.Bound(free) > want || len(divisions) == 0 {
+		// Modularity's search is the most thorough where it has to merge.
+		opts.KeepCount = true
+		merged, err := refine.MergeTo(ctx, r.graph.Rows(), free, want, opts)
+		if err != nil || len(divisions) == 0 {
+			return merged, err
+		}
+		starts = append(starts, merged)
+	}
+	likeliest, cheapest := r.candidates(ctx, starts, divisions)
+	if cheapest.isNearlyFree(likeliest) {
+		return cheapest.labels, ctx.Err()
+	}
+	return likeliest.labels, ctx.Err()
+}
+
+// divisions returns partitions that can be merged down to the number of communities asked
+// for: the given one if it has as many, and those that a higher resolution gives.
+func (r *run) divisions(ctx context.Context, labels []int32, opts refine.Options) (found [][]int32, err error) {
+	want := r.opts.Communities
+	opts.Quick = true
+	for range mostRaises {
+		count := graphops.Bound(labels)
+		if count >= want {
+			found = append(found, labels)
+		}
+		if len(found) == mostDivided || count >= ampleParts*want {
+			break
+		}
+		opts.Resolution *= max(2, float64(want)/float64(count))
+		if labels, err = r.graph.Full(ctx, labels, opts); err != nil {
+			return nil, err
+		}
+	}
+	return found, nil
+}
+
+// candidates improves the starts, which it uses up, and merges each division down. It
+// returns the best by likelihood and the best by the normalised cut.
+func (r *run) candidates(ctx context.Context, starts, divisions [][]int32) (likeliest, cheapest candidate) {
+	want, g := r.opts.Communities, merge.NewGraph(r.graph.Rows(), divisions[0])
+	polish := func(labels []int32, term merge.Objective) candidate {
+		g.Move(ctx, labels, term)
+		return candidate{labels, g.Score(labels)}
+	}
+	likely, cheap := make([]candidate, len(divisions)+len(starts)), make([]candidate, len(divisions))
+	par.For(r.opts.Threads, len(likely), func(_, k int) {
+		if k >= len(divisions) {
+			start := starts[k-len(divisions)]
+			likely[k] = polish(start, merge.Likelihood(g.Score(start).Rate))
+			return
+		}
+		parts := g.Aggregate(divisions[k])
+		// The rate between the groups is taken from a first merger, and that one's from none.
+		first := parts.Down(ctx, want, merge.Likelihood(1))
+		term := merge.Likelihood(parts.Score(first).Rate)
+		likely[k] = polish(project(parts.Down(ctx, want, term), divisions[k]), term)
+
+		term = merge.Cut(1 / float64(smallestCut*want))
+		cheap[k] = polish(project(parts.Down(ctx, want, term), divisions[k]), term)
+	})
+	likeliest = slices.MaxFunc(likely, func(a, b candidate) int { return cmp.Compare(a.Likelihood, b.Likelihood) })
+	cheapest = slices.MinFunc(cheap, func(a, b candidate) int { return cmp.Compare(a.price(), b.price()) })
+	return likeliest, cheapest
+}
+
+// project returns each node's group, given each part's.
+func project(groups, parts []int32) []int32 {
+	labels := slices.Clone(parts)
+	for i, part := range parts {
+		if part >= 0 {
+			labels[i] = groups[part]
+		}
+	}
+	return labels
+}
+
+// price is the conductance that a rival must exceed for c to be the better. Any sparse graph
+// has small twigs that are cheap to cut off, so the smaller a group, the higher the price.
+func (c candidate) price() float64 {
+	return c.Conductance / min(cheaperCut, twigPrice*c.LeastVolume*float64(c.Groups))
+}
+
+// isNearlyFree reports whether c cuts so much less than its rival that it must be preferred.
+// The likelihood would rather halve a large group of points that are close in space, since
+// it takes their closeness for a block, than part it from a small one that is far away.
+func (c candidate) isNearlyFree(rival candidate) bool {
+	return c.price() < rival.Conductance && c.LeastNodes >= min(leastSplit, rival.LeastNodes)
+}
