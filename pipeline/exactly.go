@@ -34,11 +34,14 @@ func (r *run) splitExactly(ctx context.Context) (*start, error) {
 		return s, nil
 	}
 	if o.weighsCandidates() {
-		s.labels, _ = graphops.BySize(s.labels)
-	} else if s.labels, err = r.splitLargest(ctx, s.labels, int(p.Nodes)); err != nil {
+		err = r.settleExactly(ctx, p, g, s)
+	} else {
+		s.labels, err = r.splitLargest(ctx, s.labels, int(p.Nodes))
+	}
+	if err != nil {
 		return nil, err
 	}
-	if a != nil && o.Refine != RefineNone && p.rank == RankGap && g.rank > a.terms.Rank {
+	if a != nil && s.assigned == nil && o.Refine != RefineNone && p.rank == RankGap && g.rank > a.terms.Rank {
 		finer, err := assign(ctx, p, threshold(p, g.spectrum, split.Terms{Rank: g.rank, Power: o.Power}, 0))
 		if err != nil {
 			return nil, err

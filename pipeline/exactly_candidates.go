@@ -5,9 +5,11 @@ import (
 	"context"
 	"slices"
 
+	"github.com/ssbig/ssbig/internal/method/blockmodel"
 	"github.com/ssbig/ssbig/internal/method/graphops"
 	"github.com/ssbig/ssbig/internal/method/merge"
 	"github.com/ssbig/ssbig/internal/method/refine"
+	"github.com/ssbig/ssbig/internal/method/split"
 	"github.com/ssbig/ssbig/internal/system/par"
 )
 
@@ -31,17 +33,77 @@ type candidate struct {
 func (o Options) weighsCandidates() bool {
 	given := o.Communities
 	o.Communities = 0
-	return given > 1 && o.Refine == RefineFull && o.Resolution == 1 && !o.sameParty()
+	return given > 1 && o.followsEvidence()
 }
 
-// bestCandidate returns the number of communities asked for.
-func (r *run) bestCandidate(ctx context.Context, s *start, opts refine.Options) ([]int32, error) {
+// settleExactly makes the spectrum's own groups the start, and so the answer, if they have
+// only noise inside and are as many as were asked for.
+func (r *run) settleExactly(ctx context.Context, p *piece, g *gap, s *start) error {
 	want := r.opts.Communities
+	s.labels, _ = graphops.BySize(s.labels)
+	if g.Finding != split.Structure || g.Significant > want || want > p.limit || p.Nodes < leastJudged {
+		return nil
+	}
+	p.clock.enter(stageLevel)
+	groups, err := r.spectralGroups(ctx, p, s.labels)
+	if err == nil && graphops.Bound(groups) == want {
+		s.assigned, s.labels = s.labels, groups
+	}
+	return err
+}
+
+// refineExactly returns the number of communities asked for.
+func (r *run) refineExactly(ctx context.Context, s *start, opts refine.Options) ([]int32, error) {
+	if s.assigned != nil {
+		return s.labels, nil
+	}
 	opts.KeepCount = false
 	free, err := r.graph.Full(ctx, s.finest(), opts)
 	if err != nil {
 		return nil, err
 	}
+	whole, weighed := scope{graph: r.graph, side: r.graph.Side}, outcome{}
+	if s.main.finding == split.Structure && s.main.nodes >= leastJudged {
+		if weighed, err = r.weigh(ctx, whole, free); err != nil {
+			return nil, err
+		}
+	}
+	if weighed.parts != nil {
+		free, _ = graphops.BySize(weighed.parts)
+	}
+	if choice(weighed.code) != choseSmall {
+		return r.bestCandidate(ctx, s, free, opts)
+	}
+	if graphops.Bound(free) == r.opts.Communities {
+		return free, nil
+	}
+	best, err := r.bestCandidate(ctx, s, free, opts)
+	if err != nil {
+		return nil, err
+	}
+	return r.inferKeepingCount(ctx, whole, best)
+}
+
+// inferKeepingCount places the nodes of a block model by inference, unless that empties
+// a group.
+func (r *run) inferKeepingCount(ctx context.Context, s scope, labels []int32) ([]int32, error) {
+	if s, _ = s.with(labels); s.tiny() || len(s.sizes) > blockmodel.MostGroups {
+		return labels, nil
+	}
+	fit, err := s.infer(ctx, blockmodel.Options{})
+	if err != nil {
+		return nil, err
+	}
+	if inferred, count := graphops.BySize(fit.Labels); count == len(s.sizes) {
+		return inferred, nil
+	}
+	return labels, nil
+}
+
+// bestCandidate brings the start, and a partition with any number of communities, to the
+// number asked for, and returns the best that comes of them.
+func (r *run) bestCandidate(ctx context.Context, s *start, free []int32, opts refine.Options) ([]int32, error) {
+	want := r.opts.Communities
 	divisions, err := r.divisions(ctx, free, opts)
 	if err != nil {
 		return nil, err

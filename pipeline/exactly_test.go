@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/ssbig/ssbig/datasets"
+	"github.com/ssbig/ssbig/internal/method/metrics"
 	"github.com/ssbig/ssbig/pipeline"
 	"github.com/ssbig/ssbig/sparsemat"
 )
@@ -91,6 +92,25 @@ func TestAScrapIsNotWorthACommunity(t *testing.T) {
 	if got := find(t, s.graph(t), pipeline.Options{Communities: 2}).Community; got[0] == got[12] {
 		t.Errorf("got %v", got)
 	}
+}
+
+func TestCoarseCommunitiesHaveTheHighestModularity(t *testing.T) {
+	var s sketchpad
+	s.add(ringOfCliques(t, 2, 30, 1))
+	s.clique(10)
+	g := s.graph(t)
+	expectGroups(t, g, runs(60, 10), 0.9999)
+	for _, opts := range []pipeline.Options{{Communities: 2, Level: pipeline.Coarse}, {Communities: 2, Resolution: 1.1}} {
+		if res := find(t, g, opts); res.Modularity < 0.49 {
+			t.Errorf("%+v: modularity %.3f", opts, res.Modularity)
+		}
+	}
+}
+
+func TestWeakCommunitiesAreInferred(t *testing.T) {
+	b := plant(t, datasets.PlantedOptions{Nodes: 4000, Groups: 2, MeanDegree: 10, MaxDegree: 20, Mixing: 0.27})
+	byModularity := find(t, b.Graph, pipeline.Options{Communities: 2, Level: pipeline.Coarse})
+	expectGroups(t, b.Graph, b.Labels, metrics.AMI(byModularity.Community, b.Labels)+0.01)
 }
 
 func TestCommunitiesOfUnequalSizeAndDensity(t *testing.T) {

@@ -74,7 +74,8 @@ type Options struct {
 	// KeepFirst keeps the leading term, which Paper otherwise drops.
 	KeepFirst bool
 	// Communities asks for exactly this many communities; 0 lets the graph
-	// decide. A notice says why if there are fewer.
+	// decide. A notice says why if there are fewer. With Level Coarse they are
+	// those of highest modularity, which favours equal sizes.
 	Communities int
 	// AlwaysSplit partitions a component even if it shows no significant
 	// structure. The verdict still says that it shows none.
@@ -95,7 +96,7 @@ type Options struct {
 	// share of the node's strongest, in (0, 1]. 0 selects the method's default.
 	OverlapThreshold float64
 	// Level is AutoLevel by default. That is the same as Coarse unless Resolution is 1,
-	// Refine is RefineFull, Mode is not Multipartite and Communities is 0.
+	// Refine is RefineFull, Mode is not Multipartite.
 	Level Level
 	// Refine is RefineFull by default, and RefineNone for Paper.
 	Refine Refine

@@ -51,7 +51,7 @@ func (r *run) refine(ctx context.Context, s *start) (out refined, err error) {
 	}
 	switch {
 	case r.opts.weighsCandidates() && r.graph.Entries > 0:
-		out.labels, err = r.bestCandidate(ctx, s, opts)
+		out.labels, err = r.refineExactly(ctx, s, opts)
 	case opts.KeepCount && !r.opts.sameParty() && r.graph.Entries > 0:
 		out.labels, err = r.mergeDown(ctx, append([][]int32{s.labels}, s.finer...), opts)
 	default:
