@@ -108,9 +108,15 @@ func TestCoarseCommunitiesHaveTheHighestModularity(t *testing.T) {
 }
 
 func TestWeakCommunitiesAreInferred(t *testing.T) {
-	b := plant(t, datasets.PlantedOptions{Nodes: 4000, Groups: 2, MeanDegree: 10, MaxDegree: 20, Mixing: 0.27})
-	byModularity := find(t, b.Graph, pipeline.Options{Communities: 2, Level: pipeline.Coarse})
-	expectGroups(t, b.Graph, b.Labels, metrics.AMI(byModularity.Community, b.Labels)+0.01)
+	rng, truth := rand.New(rand.NewPCG(3, 4)), runs(1500, 1500)
+	g := pairwise(t, len(truth), func(u, v int) float64 {
+		if truth[u] == truth[v] {
+			return coin(rng, 7.2/1500)
+		}
+		return coin(rng, 2.8/1500)
+	})
+	byModularity := find(t, g, pipeline.Options{Communities: 2, Level: pipeline.Coarse})
+	expectGroups(t, g, truth, max(0.35, metrics.AMI(byModularity.Community, truth)+0.01))
 }
 
 func TestCommunitiesOfUnequalSizeAndDensity(t *testing.T) {

@@ -96,7 +96,7 @@ type Options struct {
 	// share of the node's strongest, in (0, 1]. 0 selects the method's default.
 	OverlapThreshold float64
 	// Level is AutoLevel by default. That is the same as Coarse unless Resolution is 1,
-	// Refine is RefineFull, Mode is not Multipartite.
+	// Refine is RefineFull and Mode is not Multipartite.
 	Level Level
 	// Refine is RefineFull by default, and RefineNone for Paper.
 	Refine Refine
