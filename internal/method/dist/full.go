@@ -74,15 +74,21 @@ func (s *Shard) full(ctx context.Context, start []int32, opts refine.Options, sm
 // that, and otherwise with its own number. Clusters of such a community would hold few
 // of its edges, so aggregating them would save little.
 func (l *level) cores(labels []int32, seed uint64) []uint32 {
-	solid := refine.Solid(l.Matrix(), l.halo, labels, l.bound(labels), l.null, seed)
-	lead := make([]float64, len(solid)) // the distance of the lowest node from the end
+	shares, count := make([]float64, l.Rows), l.bound(labels)
+	for i, mass := range l.mass {
+		shares[i] = mass / l.total
+	}
+	inCore := refine.InCores(l.Matrix(), l.halo, extended(l.halo, labels), count, shares, refine.Options{Resolution: l.null * l.total, Seed: seed, Threads: l.Threads})
+	lead := make([]float64, count) // the distance of the lowest node from the end
 	for i, c := range labels {
-		lead[c] = max(lead[c], float64(l.Dim-l.First-i))
+		if inCore[i] {
+			lead[c] = max(lead[c], float64(l.Dim-l.First-i))
+		}
 	}
 	l.Max(lead)
 	cores := l.ids()[:l.Rows]
 	for i, c := range labels {
-		if solid[c] {
+		if inCore[i] {
 			cores[i] = uint32(l.Dim - int(lead[c]))
 		}
 	}

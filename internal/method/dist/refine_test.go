@@ -63,7 +63,7 @@ func TestRefinementMatchesOneProcess(t *testing.T) {
 	}
 }
 
-func TestOnlyCommunitiesWithoutASplitAreSolid(t *testing.T) {
+func TestOnlyCommunitiesWithoutASplitAreCores(t *testing.T) {
 	b, err := datasets.Planted(t.Context(), datasets.PlantedOptions{Nodes: 6000, Groups: 12, MaxDegree: 30, Mixing: 0.2})
 	if err != nil {
 		t.Fatal(err)
@@ -76,8 +76,13 @@ func TestOnlyCommunitiesWithoutASplitAreSolid(t *testing.T) {
 	joined(t, save(t, b.Graph), 3, 1, func(s *Shard) []int {
 		wrong := 0 // the test is random, and errs about once in a hundred
 		for seed := range uint64(40) {
-			solid := refine.Solid(s.Matrix(), s.halo, own(s, labels), 11, 1/float64(len(b.Graph.Columns)), seed)
-			if solid[0] || slices.Contains(solid[1:], false) {
+			misplaced := 0
+			for i, core := range s.newLevel(refine.Options{}).cores(own(s, labels), seed) {
+				if alone := int(core) == s.First+i; alone != (labels[s.First+i] == 0) {
+					misplaced++
+				}
+			}
+			if Total(s, misplaced) > len(labels)/50 {
 				wrong++
 			}
 		}

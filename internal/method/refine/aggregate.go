@@ -1,123 +1,196 @@
 package refine
 
 import (
+	"math"
 	"slices"
+	"sync/atomic"
 
 	"github.com/ssbig/ssbig/internal/system/par"
 )
 
-// aggregate returns the graph whose nodes are the groups of p.
-func (s *solver) aggregate(l *level, p partition) *level { return s.aggregateFrom(l, p, 0) }
+// aggregation sums the edges between the parts of a level.
+type aggregation struct {
+	*search
+	fine    *level
+	parts   *partition
+	members memberLists
+	// pieces holds partial rows of the parts that are too large for one task.
+	pieces map[int][]links
+}
 
-// aggregateFrom is aggregate with the rows before the given one left empty.
-func (s *solver) aggregateFrom(l *level, p partition, from int) *level {
-	out := &level{mass: l.volumes(p.labels, p.count)}
-	first, members := p.members()
-	for tasks := 1 + l.entries>>15; int64(p.count)>>out.shift > tasks; {
-		out.shift++
+func (s *search) newAggregation(l *level, parts *partition) *aggregation {
+	a := &aggregation{search: s, fine: l, parts: parts, members: s.members(parts), pieces: map[int][]links{}}
+	type piece struct {
+		nodes []int32
+		sums  *links
 	}
-	out.blocks = make([]block, par.Count(p.count, 1<<out.shift))
-	par.Ranges(s.threads, p.count, 1<<out.shift, func(worker, lo, hi int) {
-		w := s.worker(worker)
-		offsets := make([]int64, hi-lo+1)
-		columns, weights := w.columns[:0], w.weights[:0]
-		for c := max(lo, from); c < hi && !s.stopped(); c++ {
-			for k := first[c]; k < first[c+1]; k++ {
-				if k%16 == 0 {
-					w.touched += l.touch(members[k:min(int(k)+16, len(members))])
-				}
-				w.links.addOutside(l, members[k], p)
+	var all []piece
+	size := l.grain()
+	for k := 0; k < int(a.members.first[parts.count()]); k += size {
+		c := int(parts.labels[a.members.nodes[k]])
+		if nodes := a.members.of(c); len(nodes) > 2*size && a.pieces[c] == nil {
+			a.pieces[c] = make([]links, par.Count(len(nodes), size))
+			for j := range a.pieces[c] {
+				all = append(all, piece{nodes[j*size : min((j+1)*size, len(nodes))], &a.pieces[c][j]})
 			}
-			columns, weights = w.links.drain(columns, weights)
-			offsets[c-lo+1] = int64(len(columns))
 		}
-		if s.stopped() {
-			clear(offsets)
-			columns, weights = columns[:0], weights[:0]
-		}
-		out.blocks[lo>>out.shift] = block{offsets, offsets[1:], slices.Clone(columns), slices.Clone(weights)}
-		w.columns, w.weights = columns, weights
-	})
-	for _, b := range out.blocks {
-		out.entries += int64(len(b.columns))
 	}
+	par.For(s.threads, len(all), func(worker, k int) {
+		w, nodes := s.worker(worker), all[k].nodes
+		w.rows.clear()
+		w.appendSums(&w.rows, l, 0, w.readRows(l, nodes, parts.labels), parts.labels[nodes[0]], parts.count())
+		*all[k].sums = links{slices.Clone(w.rows.labels), slices.Clone(w.rows.weights)}
+	})
+	return a
+}
+
+// aggregate returns the level whose nodes are the parts. It takes at most half of the
+// room that is left, so if it has too many edges, it keeps a sample of the light ones.
+func (a *aggregation) aggregate() *level {
+	count, limit := a.parts.count(), min(a.fine.entries, a.fine.room/2)
+	out := &level{start: take[int64](&a.arena, count), end: take[int64](&a.arena, count), volumes: a.parts.volumes, weight: 1}
+	threshold := 0.0
+	if limit < a.fine.entries {
+		threshold = a.samplingThreshold(0.9 * float64(limit))
+	}
+	out.columns, out.shares = take[uint32](&a.arena, int(limit)), take[float32](&a.shareArena, int(limit))
+	a.writeRows(out, threshold)
+	for out.entries > limit {
+		threshold = max(2*threshold, a.fine.weight/float64(a.fine.entries))
+		a.writeRows(out, threshold)
+	}
+	trim(&a.arena, out.columns, int(out.entries))
+	trim(&a.shareArena, out.shares, int(out.entries))
+	out.room, out.sampled = a.fine.room-out.entries, threshold > 0
 	return out
 }
 
-// collapse is aggregate for a partition whose first few groups hold most of the
-// graph. It sums their links in one pass over the rows in order, which is
-// faster than a pass a group and divides among any number of threads.
-func (s *solver) collapse(l *level, p partition, large int) *level {
-	const tasks = 128
-	width, grain := large+1, par.Count(l.nodes(), tasks) // the last column is for all small groups
-	tables := make([][]float64, par.Count(l.nodes(), grain))
-	par.Ranges(s.threads, l.nodes(), grain, func(_, lo, hi int) {
-		table := make([]float64, large*width)
-		for i := lo; i < hi; i++ {
-			lookAhead(l, int32(i), p.labels)
-			if c := int(p.labels[i]); c < large {
-				columns, weights := l.row(int32(i))
-				sumByGroup(table[c*width:(c+1)*width], p.labels, columns, weights, c)
-			}
-		}
-		tables[lo/grain] = table
-	})
-
-	out := s.aggregateFrom(l, p, large)
-	rows := make([]block, large)
-	link := func(from int, to uint32, x float64) {
-		rows[from].columns, rows[from].weights = append(rows[from].columns, to), append(rows[from].weights, x)
-		out.entries++
-	}
-	for k := range large * width {
-		sum := 0.0
-		for _, table := range tables {
-			sum += table[k]
-		}
-		if from, to := k/width, k%width; sum > 0 && to < large {
-			link(from, uint32(to), sum)
-		}
-	}
-	for c := large; c < p.count; c++ {
-		columns, weights := out.row(int32(c))
-		for k, u := range columns {
-			if int(u) < large {
-				link(int(u), uint32(c), weights[k])
-			}
-		}
-	}
-	for c, row := range rows {
-		b, j := &out.blocks[c>>out.shift], c&(1<<out.shift-1)
-		if j == 0 {
-			b.start, b.end = slices.Clone(b.start), slices.Clone(b.end)
-		}
-		b.start[j] = int64(len(b.columns))
-		b.columns, b.weights = append(b.columns, row.columns...), append(b.weights, row.weights...)
-		b.end[j] = int64(len(b.columns))
-	}
-	return out
+// exactAggregate returns the aggregate of a compact partition, however much room it takes.
+func (s *search) exactAggregate(l *level, p *partition) *level {
+	roomy := *l
+	roomy.room = max(l.room, 2*l.entries)
+	return s.newAggregation(&roomy, p).aggregate()
 }
 
-// sumByGroup adds a row's weights to sums by label. The last sum takes all
-// higher labels, and own is left out.
-func sumByGroup(sums []float64, labels []int32, columns []uint32, weights []float64, own int) {
-	const batch = 64
-	var at [batch]int32
-	var group [batch]int32
-	last := len(sums) - 1
-	for lo := 0; lo < len(columns); lo += batch {
-		n := 0
-		for k, u := range columns[lo:min(lo+batch, len(columns))] {
-			c := labels[u]
-			at[n&(batch-1)], group[n&(batch-1)] = int32(k), c
-			n += one(int(c) != own)
-		}
-		for k, c := range group[:n] {
-			x := 1.0
-			if weights != nil {
-				x = weights[lo+int(at[k])]
+// eachRow appends the rows of the parts from lo to hi to w.rows, and calls done after each.
+func (a *aggregation) eachRow(w *worker, lo, hi int, done func(c, begin int)) {
+	size, l := a.fine.grain(), a.fine
+	for lo < hi {
+		begin := len(w.rows.labels)
+		if len(a.members.of(lo)) > 2*size {
+			var all links
+			for _, piece := range a.pieces[lo] {
+				all = links{append(all.labels, piece.labels...), append(all.weights, piece.weights...)}
 			}
-			sums[min(int(c), last)] += x
+			appendSums(&w.rows, &w.sums, all.labels, all.weights, int32(lo), a.parts.count())
+			done(lo, begin)
+			lo++
+			continue
+		}
+		// Only the last part of a task can be large.
+		end := hi - one(len(a.members.of(hi-1)) > 2*size)
+		w.readRows(l, a.members.nodes[a.members.first[lo]:a.members.first[end]], a.parts.labels)
+		for at := 0; lo < end; lo++ {
+			from := at
+			for _, i := range a.members.of(lo) {
+				at += int(l.end[i] - l.start[i])
+			}
+			begin = len(w.rows.labels)
+			w.appendSums(&w.rows, l, from, at, int32(lo), a.parts.count())
+			done(lo, begin)
 		}
 	}
+}
+
+// writeRows fills out as far as it has space, and counts all the entries. A task takes the
+// parts whose members begin in one range.
+func (a *aggregation) writeRows(out *level, threshold float64) {
+	var entries atomic.Int64
+	seed, first := a.random.next(), a.members.first
+	par.Ranges(a.threads, int(first[out.nodes()]), a.fine.grain(), func(worker, from, to int) {
+		lo, _ := slices.BinarySearch(first, int32(from))
+		hi, _ := slices.BinarySearch(first, int32(to))
+		w := a.worker(worker)
+		rows := &w.rows
+		rows.clear()
+		a.eachRow(w, lo, hi, func(c, begin int) {
+			if threshold > 0 {
+				rows.sample(begin, int32(c), threshold, seed)
+			}
+			out.start[c], out.end[c] = int64(begin), int64(len(rows.labels))
+		})
+		end := entries.Add(int64(len(rows.labels)))
+		if end > int64(len(out.columns)) {
+			return
+		}
+		offset := end - int64(len(rows.labels))
+		for c := lo; c < hi; c++ {
+			out.start[c] += offset
+			out.end[c] += offset
+		}
+		columns, shares, weight := out.columns[offset:end], out.shares[offset:end], a.fine.weight
+		for k, c := range rows.labels {
+			columns[k], shares[k] = uint32(c), float32(rows.weights[k]/weight)
+		}
+	})
+	out.entries = entries.Load()
+}
+
+// sample thins out the row of part c, which runs from begin to the end. An edge of weight
+// w below the threshold t stays with probability w/t and then weighs t, so every cut keeps
+// its weight on average.
+func (r *links) sample(begin int, c int32, threshold float64, seed uint64) {
+	labels, weights, n := r.labels, r.weights, begin
+	for k := begin; k < len(labels); k++ {
+		other, size := labels[k], math.Abs(weights[k])
+		labels[n], weights[n] = other, math.Copysign(max(size, threshold), weights[k])
+		n += one(edgeDice(seed, c, other)*threshold < size)
+	}
+	r.labels, r.weights = labels[:n], weights[:n]
+}
+
+// samplingThreshold returns the threshold at which about so many entries stay, judged
+// from the rows of a few parts, or 0 if all can.
+func (a *aggregation) samplingThreshold(entries float64) float64 {
+	const tasks, stride = 64, 32
+	var rows [tasks]links
+	var read atomic.Int64
+	par.For(a.threads, tasks, func(worker, t int) {
+		w := a.worker(worker)
+		w.rows.clear()
+		defer func() { rows[t] = links{weights: slices.Clone(w.rows.weights)} }()
+		for c := t * stride; c < a.parts.count(); c += tasks * stride {
+			a.eachRow(w, c, c+1, func(_, _ int) {})
+			for _, i := range a.members.of(c) {
+				read.Add(a.fine.end[i] - a.fine.start[i])
+			}
+		}
+	})
+	found := 0
+	for _, r := range rows {
+		found += len(r.weights)
+	}
+	share := entries * float64(read.Load()) / float64(a.fine.entries) / float64(found) // that may stay
+	if !(share < 1) {
+		return 0
+	}
+	var sizes []float64
+	for _, r := range rows {
+		for k := 0; k < len(r.weights); k += 1 + found/4096 {
+			sizes = append(sizes, math.Abs(r.weights[k]))
+		}
+	}
+	// With the k lightest below t, there stay Σ w/t of those and all the others.
+	slices.Sort(sizes)
+	light, threshold := 0.0, 0.0
+	for k, size := range sizes {
+		if threshold > 0 && size >= threshold {
+			break
+		}
+		light += size
+		if places := share*float64(len(sizes)) - float64(len(sizes)-k-1); places > 0 {
+			threshold = light / places
+		}
+	}
+	return threshold
 }

@@ -2,6 +2,7 @@ package refine
 
 import (
 	"math"
+	"slices"
 
 	"github.com/ssbig/ssbig/internal/system/par"
 )
@@ -42,7 +43,7 @@ func (c cell) roughChange(x float64) float64 {
 
 // profile holds the weights from one node to the groups of its neighbours.
 type profile struct {
-	groups  []uint32
+	groups  []int32
 	weights []float64
 }
 
@@ -54,29 +55,28 @@ type blockModel struct {
 	rows   []map[int32]cell
 }
 
-func newBlockModel(s *solver, l *level, p partition) *blockModel {
-	b := &blockModel{volume: make([]cell, p.count)}
-	if p.count <= 1024 {
-		b.table = make([]cell, p.count*p.count)
+func newBlockModel(s *search, l *level, p *partition) *blockModel {
+	b := &blockModel{volume: make([]cell, p.count())}
+	if p.count() <= 1024 {
+		b.table = make([]cell, p.count()*p.count())
 	} else {
-		b.rows = make([]map[int32]cell, p.count)
+		b.rows = make([]map[int32]cell, p.count())
 	}
-	between := s.aggregate(l, p)
-	first, members := p.members()
-	par.For(s.threads, p.count, func(_, task int) {
-		r := int32(task)
+	members := s.members(p)
+	par.For(s.threads, p.count(), func(worker, task int) {
+		r, w := int32(task), s.worker(worker)
 		if b.rows != nil {
 			b.rows[r] = map[int32]cell{}
 		}
-		volume := 0.0
-		for _, i := range members[first[r]:first[r+1]] {
-			volume += l.inside(i, p.labels)
+		var pieces, row links
+		for nodes := range slices.Chunk(members.of(task), l.grain()) {
+			w.appendSums(&pieces, l, 0, w.readRows(l, nodes, p.labels), -1, p.count())
 		}
-		b.add(r, r, volume)
-		columns, weights := between.row(r)
-		for k, t := range columns {
-			b.add(r, int32(t), weights[k])
-			volume += weights[k]
+		appendSums(&row, &w.sums, pieces.labels, pieces.weights, -1, p.count())
+		volume := 0.0
+		for k, t := range row.labels {
+			b.add(r, t, row.weights[k])
+			volume += row.weights[k]
 		}
 		b.volume[r] = cell{}.plus(volume)
 	})
@@ -101,10 +101,10 @@ func (b *blockModel) add(r, t int32, x float64) {
 // gain returns half the change in the log-likelihood when a node moves.
 func (b *blockModel) gain(links profile, from, to int32, change func(cell, float64) float64) float64 {
 	var gain, degree, toFrom, toTo float64
-	for k, group := range links.groups {
+	for k, t := range links.groups {
 		x := links.weights[k]
 		degree += x
-		switch t := int32(group); t {
+		switch t {
 		case from:
 			toFrom = x
 		case to:
@@ -119,8 +119,8 @@ func (b *blockModel) gain(links profile, from, to int32, change func(cell, float
 
 func (b *blockModel) move(links profile, from, to int32) {
 	degree := 0.0
-	for k, group := range links.groups {
-		t, x := int32(group), links.weights[k]
+	for k, t := range links.groups {
+		x := links.weights[k]
 		degree += x
 		b.add(to, t, x)
 		b.add(t, to, x)

@@ -7,62 +7,80 @@ import (
 	"github.com/ssbig/ssbig/internal/system/par"
 )
 
-// connect splits the groups of p into their connected parts. Two links a node
-// join most of a group, and only nodes outside that part have all
-// their links read.
-func (s *solver) connect(l *level, p partition) partition {
-	f, last := make(graphops.Forest, l.nodes()), make([]int32, l.nodes())
+// connect splits the communities of the input level into their connected parts. In a
+// signed graph only positive edges connect. Two links a node join most of a community,
+// and only the nodes outside that part have all their links read (Sutton, Ben-Nun and
+// Barak, 2018).
+func (s *search) connect(l *level, p *partition) {
+	defer s.arena.unwind(s.arena.top)
+	forest := graphops.Forest(take[int32](&s.arena, l.nodes()))
+	roots := s.newLabels(l.nodes())
+	if s.signed {
+		s.identity(forest)
+	} else {
+		s.joinOuterLinks(l, p.labels, forest, roots)
+	}
+	s.findRoots(forest, roots)
+	main := mainParts(p, roots)
 	par.Ranges(s.threads, l.nodes(), l.grain(), func(_, lo, hi int) {
 		for i := int32(lo); i < int32(hi); i++ {
-			columns, _ := l.row(i)
-			f[i], last[i] = outerLinks(i, columns, p.labels)
-		}
-	})
-	f.Flatten()
-	par.Ranges(s.threads, l.nodes(), 1<<13, func(_, lo, hi int) {
-		for i := lo; i < hi; i++ { // apart from the unions, the misses overlap
-			last[i] = atomic.LoadInt32(&f[last[i]])
-		}
-		for i := lo; i < hi; i++ {
-			f.Join(atomic.LoadInt32(&f[i]), last[i])
-		}
-	})
-	f.Flatten()
-
-	// A majority vote finds each group's main part, if it has one.
-	main, lead := make([]int32, p.count), make([]int32, p.count)
-	for i, c := range p.labels {
-		if lead[c] == 0 {
-			main[c] = f[i]
-		}
-		lead[c] += int32(2*one(main[c] == f[i]) - 1)
-	}
-	par.Ranges(s.threads, l.nodes(), l.grain(), func(_, lo, hi int) {
-		for i := lo; i < hi; i++ {
-			if atomic.LoadInt32(&f[i]) == main[p.labels[i]] {
+			if roots[i] == main[p.labels[i]] {
 				continue
 			}
-			columns, _ := l.row(int32(i))
-			for _, u := range columns {
-				if p.labels[u] == p.labels[i] {
-					f.Join(int32(i), int32(u))
+			r := l.row(i)
+			for k, u := range r.columns {
+				if p.labels[u] == p.labels[i] && (!s.signed || r.weight(k) > 0) {
+					forest.Join(i, int32(u))
 				}
 			}
 		}
 	})
-	f.Flatten()
-	return partition{f, len(f)}.compact()
+	s.findRoots(forest, roots)
+	s.assign(p, s.newPartition(l, roots, s.renumber(roots, l.nodes())))
 }
 
-// outerLinks returns the least and the greatest among node i and those of its
-// first and last few neighbours that share its label.
-func outerLinks(i int32, columns []uint32, labels []int32) (least, greatest int32) {
-	least, greatest = i, i
-	own := labels[i]
-	for k := range min(len(columns), 3) {
-		u, v := int32(columns[k]), int32(columns[len(columns)-1-k])
-		least = min(least, i+(u-i)&-int32(one(labels[u] == own)))
-		greatest = max(greatest, i+(v-i)&-int32(one(labels[v] == own)))
+// joinOuterLinks starts the forest with each node's links to the least and the greatest
+// of its first and last few neighbours that share its label. It overwrites greatest.
+func (s *search) joinOuterLinks(l *level, labels []int32, forest graphops.Forest, greatest []int32) {
+	par.Ranges(s.threads, l.nodes(), l.grain(), func(_, lo, hi int) {
+		for i := int32(lo); i < int32(hi); i++ {
+			columns, own, low, high := l.neighbours(i), labels[i], i, i
+			for k := range min(len(columns), 3) {
+				u, v := int32(columns[k]), int32(columns[len(columns)-1-k])
+				low = min(low, i+(u-i)&-int32(one(labels[u] == own)))
+				high = max(high, i+(v-i)&-int32(one(labels[v] == own)))
+			}
+			forest[i], greatest[i] = low, high
+		}
+	})
+	s.eachRange(l.nodes(), func(lo, hi int) {
+		for i := lo; i < hi; i++ { // apart from the unions, the misses overlap
+			greatest[i] = atomic.LoadInt32(&forest[greatest[i]])
+		}
+		for i := lo; i < hi; i++ {
+			forest.Join(int32(i), greatest[i])
+		}
+	})
+}
+
+func (s *search) findRoots(forest graphops.Forest, roots []int32) {
+	s.eachRange(len(roots), func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			roots[i] = forest.Root(int32(i))
+		}
+	})
+}
+
+// mainParts guesses the root of each community's largest part, by a majority vote in a
+// sample of the nodes. A wrong guess costs only time.
+func mainParts(p *partition, roots []int32) []int32 {
+	main, lead := make([]int32, p.count()), make([]int32, p.count())
+	for i := 0; i < len(roots); i += 1 + len(roots)/nodeGrain {
+		c := p.labels[i]
+		if lead[c] == 0 {
+			main[c] = roots[i]
+		}
+		lead[c] += int32(2*one(main[c] == roots[i]) - 1)
 	}
-	return least, greatest
+	return main
 }

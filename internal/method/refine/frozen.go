@@ -6,136 +6,116 @@ import (
 	"github.com/ssbig/ssbig/internal/system/par"
 )
 
-// frozen sets the frozen nodes aside, so that no stage need know of them.
-type frozen struct {
-	index  []int32 // each node's place among the free nodes, or -1
-	nodes  []int32 // the free nodes
-	labels []int32 // for frozen nodes, the group or -1
-	groups int
-}
-
-// freeze notes the groups of the marked nodes. p is the caller's labels, adopted.
-func freeze(given []int32, p partition, marked []bool) *frozen {
-	n := len(marked)
-	f := &frozen{index: make([]int32, n), nodes: make([]int32, 0, n), labels: make([]int32, n)}
-	number := make([]int32, p.count)
-	for i, c := range p.labels {
-		f.index[i], f.labels[i] = -1, -1
-		switch {
-		case !marked[i]:
-			f.index[i] = int32(len(f.nodes))
-			f.nodes = append(f.nodes, int32(i))
-		case given == nil || given[i] >= 0:
-			if number[c] == 0 {
-				f.groups++
-				number[c] = int32(f.groups)
+// withoutFrozen runs a stage on the nodes that are not frozen, and gives the frozen ones
+// labels of their own. It overwrites labels, and returns a bound on them.
+func (s *search) withoutFrozen(l *level, labels []int32, count int, frozen []bool, given []int32, st stage) int {
+	kept := make([]bool, count) // the labels that frozen nodes keep
+	for i, c := range labels {
+		if frozen[i] && !kept[c] && (given == nil || given[i] >= 0) {
+			kept[c] = true
+			s.frozenCommunities++
+		}
+	}
+	var nodes []int32 // that the stage sees
+	if !st.countsCommunities && s.detached(l, frozen) {
+		nodes = take[int32](&s.arena, l.nodes())
+		s.identity(nodes)
+		s.blank(l, frozen)
+	} else {
+		l, nodes = induce(l, frozen, s.newVolumes(l.nodes()))
+	}
+	start := s.newLabels(len(nodes))
+	s.eachRange(len(nodes), func(lo, hi int) {
+		for k, i := range nodes[lo:hi] {
+			if start[lo+k] = labels[i]; frozen[i] {
+				start[lo+k] = int32(count)
 			}
-			f.labels[i] = number[c] - 1
 		}
-	}
-	return f
-}
-
-// free returns p on the free nodes.
-func (f *frozen) free(p partition) partition {
-	return p.project(partition{labels: f.nodes}).compact()
-}
-
-// thaw joins a partition of the free nodes with the frozen groups.
-func (f *frozen) thaw(free partition) partition {
-	for k, i := range f.nodes {
-		f.labels[i] = int32(f.groups) + free.labels[k]
-	}
-	number := make([]int32, f.groups+free.count)
-	count := int32(0)
-	for i, c := range f.labels {
-		if c < 0 {
-			continue
-		}
-		if number[c] == 0 {
-			count++
-			number[c] = count
-		}
-		f.labels[i] = number[c] - 1
-	}
-	return partition{f.labels, int(count)}
-}
-
-// minor reports whether the frozen nodes are few and have no link to a free
-// one, so that blank can spare the copy that restrict makes.
-func (f *frozen) minor(l *level) bool {
-	if len(f.index)-len(f.nodes) > len(f.nodes)/4 {
-		return false
-	}
-	for i, place := range f.index {
-		if place >= 0 {
-			continue
-		}
-		if columns, _ := l.row(int32(i)); slices.ContainsFunc(columns, func(u uint32) bool { return f.index[u] >= 0 }) {
-			return false
-		}
-	}
-	return true
-}
-
-// blank takes the frozen nodes' links and mass out of the input level.
-func (f *frozen) blank(l *level) *level {
-	b := &l.blocks[0]
-	b.end = slices.Clone(b.end)
-	for i, place := range f.index {
-		if place < 0 {
-			l.entries -= b.end[i] - b.start[i]
-			b.end[i], l.mass[i] = b.start[i], mass{}
-		}
-	}
-	return l
-}
-
-// apart puts the frozen nodes in a group of their own. It overwrites p.
-func (f *frozen) apart(p partition) partition {
-	for i, place := range f.index {
-		if place < 0 {
-			p.labels[i] = int32(p.count)
-		}
-	}
-	return partition{p.labels, p.count + 1}.compact()
-}
-
-// restrict returns the level that the free nodes induce in the input level.
-// They keep their masses.
-func (s *solver) restrict(l *level, f *frozen) *level {
-	const shift = 12
-	n := len(f.nodes)
-	out := &level{shift: shift, mass: make([]mass, n), blocks: make([]block, par.Count(n, 1<<shift))}
-	par.Ranges(s.threads, n, 1<<shift, func(_, lo, hi int) {
-		size := 0
-		for _, i := range f.nodes[lo:hi] {
-			columns, _ := l.row(i)
-			size += len(columns)
-		}
-		offsets := make([]int64, hi-lo+1)
-		b := block{start: offsets, end: offsets[1:], columns: make([]uint32, 0, size)}
-		if l.blocks[0].weights != nil {
-			b.weights = make([]float64, 0, size)
-		}
-		for k, i := range f.nodes[lo:hi] {
-			out.mass[lo+k] = l.mass[i]
-			columns, weights := l.row(i)
-			for e, u := range columns {
-				if f.index[u] < 0 {
-					continue
-				}
-				b.columns = append(b.columns, uint32(f.index[u]))
-				if weights != nil {
-					b.weights = append(b.weights, weights[e])
-				}
-			}
-			b.end[k] = int64(len(b.columns))
-		}
-		out.blocks[lo>>shift] = b
 	})
-	for _, b := range out.blocks {
-		out.entries += int64(len(b.columns))
+	p := s.newPartition(l, start, s.renumber(start, count+1))
+	if len(nodes) > 0 {
+		st.run(s, l, p)
 	}
-	return out
+	s.eachRange(len(nodes), func(lo, hi int) {
+		for k, i := range nodes[lo:hi] {
+			if !frozen[i] {
+				labels[i] = int32(count) + p.labels[lo+k]
+			}
+		}
+	})
+	s.eachRange(len(given), func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			if frozen[i] && given[i] < 0 {
+				labels[i] = -1
+			}
+		}
+	})
+	return count + p.count()
+}
+
+// detached reports whether no frozen node has a link to a free one.
+func (s *search) detached(l *level, frozen []bool) bool {
+	return s.sum(l.nodes(), l.grain(), func(lo, hi int) float64 {
+		for i := int32(lo); i < int32(hi); i++ {
+			if frozen[i] && slices.ContainsFunc(l.neighbours(i), func(u uint32) bool { return !frozen[u] }) {
+				return 1
+			}
+		}
+		return 0
+	}) == 0
+}
+
+// blank takes the links and the volumes of detached nodes out of the input level, which
+// spares the copy that induce makes.
+func (s *search) blank(l *level, frozen []bool) {
+	end := take[int64](&s.arena, l.nodes())
+	removed := make([]int64, par.Count(l.nodes(), nodeGrain))
+	s.eachRange(l.nodes(), func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			end[i] = l.end[i]
+			if frozen[i] {
+				removed[lo/nodeGrain] += end[i] - l.start[i]
+				end[i] = l.start[i]
+				l.set(int32(i), volume{})
+			}
+		}
+	})
+	l.end = end
+	for _, entries := range removed {
+		l.entries -= entries
+	}
+}
+
+// induce returns the level of the free nodes of the input level, and those nodes. They
+// keep their volumes, which it writes to the given ones.
+func induce(l *level, frozen []bool, volumes volumes) (out *level, nodes []int32) {
+	place := make([]uint32, l.nodes())
+	for i := range int32(l.nodes()) {
+		if !frozen[i] {
+			place[i] = uint32(len(nodes))
+			volumes.set(int32(len(nodes)), l.at(i))
+			nodes = append(nodes, i)
+		}
+	}
+	volumes.resize(len(nodes))
+	out = &level{volumes: volumes, weight: l.weight, room: l.room, columns: make([]uint32, 0, l.entries)}
+	if l.weights != nil {
+		out.weights = make([]float64, 0, l.entries)
+	}
+	offsets := make([]int64, len(nodes)+1)
+	for k, i := range nodes {
+		r := l.row(i)
+		for e, u := range r.columns {
+			if frozen[u] {
+				continue
+			}
+			out.columns = append(out.columns, place[u])
+			if l.weights != nil {
+				out.weights = append(out.weights, r.weights[e])
+			}
+		}
+		offsets[k+1] = int64(len(out.columns))
+	}
+	out.start, out.end, out.entries = offsets[:len(nodes)], offsets[1:], offsets[len(nodes)]
+	return out, nodes
 }

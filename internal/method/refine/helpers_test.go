@@ -8,22 +8,34 @@ import (
 	"testing"
 
 	"github.com/ssbig/ssbig/datasets"
+	"github.com/ssbig/ssbig/internal/method/graphops"
 	"github.com/ssbig/ssbig/internal/method/metrics"
 	"github.com/ssbig/ssbig/sparsemat"
 )
 
-// stage is the signature that the entry points share.
-type stage func(context.Context, *sparsemat.Graph, []int32, Options) ([]int32, error)
+// entryPoint is the signature that the entry points share.
+type entryPoint func(context.Context, *sparsemat.Graph, []int32, Options) ([]int32, error)
 
-func mergeTo(communities int) stage {
+func mergeTo(communities int) entryPoint {
 	return func(ctx context.Context, g *sparsemat.Graph, labels []int32, opts Options) ([]int32, error) {
 		return MergeTo(ctx, g, labels, communities, opts)
 	}
 }
 
-var stages = map[string]stage{"Moves": Moves, "Full": Full, "Connect": Connect, "MergeTo": mergeTo(3), "Roles": Roles}
+func joinSmall(least int) entryPoint {
+	return func(ctx context.Context, g *sparsemat.Graph, labels []int32, opts Options) ([]int32, error) {
+		return JoinSmall(ctx, g, labels, least, opts)
+	}
+}
 
-func run(tb testing.TB, f stage, g *sparsemat.Graph, start []int32, opts Options) []int32 {
+var stages = map[string]entryPoint{
+	"Moves": Moves, "Full": Full, "Connect": Connect, "MergeTo": mergeTo(3), "Roles": Roles,
+	"Update": Update, "Perturbed": Perturbed, "JoinSmall": joinSmall(4),
+}
+
+func identity(n int) []int32 { return graphops.NewForest(n) }
+
+func run(tb testing.TB, f entryPoint, g *sparsemat.Graph, start []int32, opts Options) []int32 {
 	tb.Helper()
 	kept := slices.Clone(start)
 	labels, err := f(tb.Context(), g, start, opts)
@@ -87,7 +99,7 @@ type problem struct {
 func randomProblem(tb testing.TB, seed uint64, maxNodes int) problem {
 	rng := rand.New(rand.NewPCG(seed, 7))
 	n := 2 + rng.IntN(maxNodes-1)
-	p := problem{start: make([]int32, n), opts: Options{Seed: seed, Threads: 1, Resolution: []float64{1, 1, 0.3, 2.5}[rng.IntN(4)]}}
+	p := problem{start: make([]int32, n), opts: Options{Seed: seed, Threads: 1, Resolution: []float64{1, 1, 1, 0.3, 2.5, 0.01, 1000}[rng.IntN(7)]}}
 	if rng.IntN(3) == 0 {
 		p.opts.Side = make([]uint8, n)
 		for i := range n {

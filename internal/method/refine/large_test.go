@@ -6,14 +6,27 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/ssbig/ssbig/datasets"
 	"github.com/ssbig/ssbig/internal/method/metrics"
 	"github.com/ssbig/ssbig/sparsemat"
 )
 
-func inputOf(g *sparsemat.Graph) (*solver, *level) {
-	s := newSolver(settings{}, 3, 1)
-	return s, s.input(g, Options{})
+// inputOf returns a search of g, its input level and a partition.
+func inputOf(t *testing.T, g *sparsemat.Graph, given []int32) (*search, *level, *partition) {
+	t.Helper()
+	opts := &Options{Threads: 3, Seed: 1}
+	s := newSearch(nil, g.Nodes(), opts)
+	t.Cleanup(s.release)
+	l, err := s.inputLevel(g, opts)
+	if err != nil {
+		t.Fatal(err)
+	}
+	s.effort = brisk
+	labels, count := s.adopt(given, g.Nodes())
+	return s, l, s.newPartition(l, labels, count)
 }
 
 func TestSameForAnyThreads(t *testing.T) {
@@ -54,59 +67,95 @@ func TestFullRecoversPlantedGroups(t *testing.T) {
 	}
 }
 
-func TestOnlyGroupsWithoutSparseCutsAreSolid(t *testing.T) {
-	defer func(nodes int) { regroupAbove = nodes }(regroupAbove)
-	for _, regroupAbove = range []int{0, 1 << 30} {
-		testSolid(t)
+func TestOnlyExpandersAreCores(t *testing.T) {
+	for _, weighted := range []bool{false, true} {
+		b := planted(t, datasets.PlantedOptions{Nodes: 20000, Groups: 12, Mixing: 0.2, Weighted: weighted})
+		fused := slices.Clone(b.Labels)
+		for i, c := range fused {
+			fused[i] = max(c, 1)
+		}
+		s, l, p := inputOf(t, b.Graph, fused)
+		s.treeLike = true
+		s.improve(l, p)
+		var in, all [2]int // of the other groups, and of the fused ones
+		for i, first := range s.findCores(l, p).first {
+			all[one(b.Labels[i] < 2)]++
+			in[one(b.Labels[i] < 2)] += one(first >= 0)
+		}
+		if in[0] < all[0]*99/100 || in[1] > all[1]/100 {
+			t.Errorf("weighted %v: cores hold %d of %d nodes in true groups, and %d of %d in fused ones", weighted, in[0], all[0], in[1], all[1])
+		}
 	}
 }
 
-func testSolid(t *testing.T) {
-	for _, weighted := range []bool{false, true} {
-		b := planted(t, datasets.PlantedOptions{Nodes: 20000, Groups: 12, Mixing: 0.2, Weighted: weighted})
-		s, l := inputOf(b.Graph)
-		p := partition{slices.Clone(b.Labels), 12}
-		for i, c := range p.labels {
-			p.labels[i] = max(c, 1)
-		}
-		parts, solid := s.solidParts(l, s.connect(l, s.improve(l, p)))
-		whole := 0
-		for i, c := range b.Labels {
-			whole += one(c < 2 && int(parts.labels[i]) < solid)
-		}
-		if solid != 10 || whole > 20 {
-			t.Errorf("weighted %v: %d solid groups, which hold %d nodes of the two fused ones", weighted, solid, whole)
+// denseShares returns the weights of a level as shares of m, in a table.
+func denseShares(l *level, labels []int32, count int) []float64 {
+	table := make([]float64, count*count)
+	for i, c := range labels {
+		r := l.row(int32(i))
+		for k, u := range r.columns {
+			table[int(c)*count+int(labels[u])] += keepIf(c != labels[u], r.weight(k)/l.weight)
 		}
 	}
+	return table
 }
 
 func TestAggregatesSumTheLinks(t *testing.T) {
 	for _, weighted := range []bool{false, true} {
-		b := planted(t, datasets.PlantedOptions{Nodes: 8000, Groups: 8, Mixing: 0.3, Weighted: weighted})
-		p := partition{b.Labels, 8}
-		for i := 0; i < len(p.labels); i += 200 {
-			p.labels[i] = int32(p.count)
-			p.count++
+		b := planted(t, datasets.PlantedOptions{Nodes: 20000, Groups: 8, Mixing: 0.3, Weighted: weighted})
+		for i := 0; i < len(b.Labels); i += 200 { // single nodes among parts that take several tasks
+			b.Labels[i] = -1
 		}
-		want := make([]float64, p.count*p.count)
-		eachEntry(b.Graph, func(u, v int, x float64) {
-			if r, c := int(p.labels[u]), int(p.labels[v]); r != c {
-				want[r*p.count+c] += x
-			}
-		})
-		s, l := inputOf(b.Graph)
-		for name, coarse := range map[string]*level{"aggregate": s.aggregate(l, p), "collapse": s.collapse(l, p, 8)} {
-			got := make([]float64, len(want))
-			for r := range p.count {
-				columns, weights := coarse.row(int32(r))
-				for k, c := range columns {
-					got[r*p.count+int(c)] += weights[k]
-				}
-			}
-			if !slices.Equal(got, want) {
-				t.Errorf("%s, weighted %v: wrong weights", name, weighted)
-			}
+		s, l, p := inputOf(t, b.Graph, b.Labels)
+		coarse := s.newAggregation(l, p).aggregate()
+		got, want := denseShares(coarse, identity(p.count()), p.count()), denseShares(l, p.labels, p.count())
+		if !floats.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) <= 1e-7*b }) {
+			t.Errorf("weighted %v: wrong weights", weighted)
 		}
+	}
+}
+
+func TestSampledAggregatesKeepTheCuts(t *testing.T) {
+	b := planted(t, datasets.PlantedOptions{Nodes: 20000, Groups: 4, Mixing: 0.3, Weighted: true})
+	parts := slices.Clone(b.Labels)
+	for i := range parts {
+		parts[i] += 4 * int32(i%250)
+	}
+	s, l, p := inputOf(t, b.Graph, parts)
+	l.room = l.entries / 2
+	coarse := s.newAggregation(l, p).aggregate()
+	if !coarse.sampled || coarse.entries > l.room/2 || coarse.entries < l.room/3 {
+		t.Fatalf("%d entries in room for %d", coarse.entries, l.room/2)
+	}
+	n, groups := p.count(), make([]int32, p.count())
+	for i, part := range p.labels {
+		groups[part] = b.Labels[i]
+	}
+	if !floats.EqualFunc(denseShares(coarse, groups, 4), denseShares(l, b.Labels, 4), func(a, b float64) bool { return math.Abs(a-b) <= 0.1*b }) {
+		t.Error("a cut has changed by over a tenth")
+	}
+	if table := mat.NewDense(n, n, denseShares(coarse, identity(n), n)); !mat.Equal(table, table.T()) {
+		t.Error("the sample is not symmetric")
+	}
+}
+
+func TestFullInLittleRoom(t *testing.T) {
+	b := planted(t, datasets.PlantedOptions{Nodes: 30000, Groups: 60, Mixing: 0.3})
+	s, l, p := inputOf(t, b.Graph, nil)
+	l.room = l.entries / 2
+	s.full(l, p)
+	if q, want := metrics.Modularity(b.Graph, p.labels, 1, 0), metrics.Modularity(b.Graph, b.Labels, 1, 0); q < want-0.001 {
+		t.Errorf("modularity %.4f, planted %.4f", q, want)
+	}
+}
+
+// At a resolution of about the number of groups, moves from singletons find small groups that
+// modularity would merge.
+func TestQuickMovesFindSmallGroups(t *testing.T) {
+	b := planted(t, datasets.PlantedOptions{Nodes: 30000, Groups: 500, MaxDegree: 30, Mixing: 0.2})
+	labels := run(t, Moves, b.Graph, nil, Options{Quick: true, Resolution: 50})
+	if ami := metrics.AMI(labels, b.Labels); ami < 0.98 {
+		t.Errorf("%d communities, AMI %.3f", count(labels), ami)
 	}
 }
 

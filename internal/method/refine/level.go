@@ -1,133 +1,101 @@
 package refine
 
-import (
-	"unsafe"
+import "math"
 
-	"github.com/ssbig/ssbig/internal/system/par"
-)
-
-// mass is the volume of a node or a community on each of two sides. Without
-// sides each holds half, which turns Barber's null model into Newman's.
-type mass struct{ left, right float64 }
-
-func (m mass) plus(o mass) mass  { return mass{m.left + o.left, m.right + o.right} }
-func (m mass) minus(o mass) mass { return mass{m.left - o.left, m.right - o.right} }
-func (m mass) total() float64    { return m.left + m.right }
-
-// cross is the weight expected between two masses, times the graph's weight.
-// The conversions forbid fused arithmetic, which only some processors have.
-func (m mass) cross(o mass) float64 {
-	return float64(m.left*o.right) + float64(m.right*o.left)
-}
-
-// block holds consecutive rows. weights is nil when all are 1.
-type block struct {
-	start, end []int64
-	columns    []uint32
-	weights    []float64
-}
-
-// level is the input graph or an aggregate of it. It has no self-loops: the
-// weight inside a node shows only in its mass. Rows are kept in blocks so that
-// threads can build them without a final copy, and need not be sorted.
+// level is the input graph or an aggregate of it. It has no self-loops: the weight
+// inside a node shows only in its volume. The rows of an aggregate are not sorted.
 type level struct {
-	blocks  []block
-	shift   uint // a block has 1<<shift rows
-	mass    []mass
+	start, end []int64 // of each row
+	// The input has columns and perhaps weights. An aggregate has columns and shares.
+	columns []uint32
+	weights []float64
+	shares  []float32
+	volumes
 	entries int64
+	// sampled says that the level holds only a sample of its light edges.
+	sampled bool
+	// weight is m, in the unit of this level's weights.
+	weight float64
+	// room is the number of entries that all aggregates above this level may hold.
+	room int64
 }
 
-func (l *level) nodes() int { return len(l.mass) }
+// row is one node's edges. Without weights or shares each weighs 1.
+type row struct {
+	columns []uint32
+	weights []float64
+	shares  []float32
+}
 
-func (l *level) row(i int32) (columns []uint32, weights []float64) {
-	b := &l.blocks[i>>(l.shift&31)]
-	j := uint32(i) & (1<<(l.shift&31) - 1)
-	lo, hi := b.start[j], b.end[j]
-	if b.weights != nil {
-		weights = b.weights[lo:hi]
+func (l *level) nodes() int { return len(l.start) }
+
+func (l *level) neighbours(i int32) []uint32 { return l.columns[l.start[i]:l.end[i]] }
+
+func (l *level) row(i int32) row {
+	lo, hi := l.start[i], l.end[i]
+	r := row{columns: l.columns[lo:hi]}
+	if l.shares != nil {
+		r.shares = l.shares[lo:hi]
+	} else if l.weights != nil {
+		r.weights = l.weights[lo:hi]
 	}
-	return b.columns[lo:hi], weights
+	return r
 }
 
-// touch loads some rows into the cache. Its misses overlap, whereas those of a
-// loop that works on each row come one after another.
-func (l *level) touch(nodes []int32) (sum uint32) {
-	for _, i := range nodes {
-		if columns, _ := l.row(i); len(columns) > 0 {
-			sum += columns[0] + columns[len(columns)/2] + columns[len(columns)-1]
-		}
+func (r *row) weight(k int) float64 {
+	switch {
+	case r.shares != nil:
+		return float64(r.shares[k])
+	case r.weights != nil:
+		return r.weights[k]
 	}
-	return sum
+	return 1
 }
 
-// cached is the number of nodes up to which a word for each stays in the cache.
-const cached = 1 << 21
-
-// lookAhead prefetches the words of the neighbours of the node that a pass in
-// order will reach shortly after node i.
-func lookAhead[T int32 | uint32](l *level, i int32, words []T) {
-	if len(l.mass) > cached {
-		l.prefetchRow(min(int(i)+4, len(l.mass)-1), unsafe.Pointer(unsafe.SliceData(words)))
+// split returns the weight from node i to its own community, and to the others.
+func (l *level) split(i int32, labels []int32) (inside, outside float64) {
+	lo, hi := l.start[i], l.end[i]
+	switch {
+	case l.shares != nil:
+		return splitWeights(l.columns[lo:hi], l.shares[lo:hi], labels, labels[i])
+	case l.weights != nil:
+		return splitWeights(l.columns[lo:hi], l.weights[lo:hi], labels, labels[i])
 	}
+	own, same := labels[i], int64(0)
+	for _, u := range l.columns[lo:hi] {
+		same += int64(one(labels[u] == own))
+	}
+	return float64(same), float64(hi - lo - same)
 }
 
-func (l *level) prefetchRow(i int, words unsafe.Pointer) {
-	columns, _ := l.row(int32(i))
-	prefetch(words, columns)
+func splitWeights[T float32 | float64](columns []uint32, weights []T, labels []int32, own int32) (inside, outside float64) {
+	weights = weights[:len(columns)]
+	for k, u := range columns {
+		x := float64(weights[k])
+		kept := keepIf(labels[u] == own, x)
+		inside += kept
+		outside += x - kept
+	}
+	return inside, outside
+}
+
+// work returns the cost of visiting some of the nodes, counted in entries.
+func (l *level) work(nodes int) float64 {
+	return float64(nodes) * (visitCost + float64(l.entries)/float64(max(l.nodes(), 1)))
 }
 
 // grain returns the rows in a task of a pass over the level.
-func (l *level) grain() int {
-	const taskEntries = 1 << 15
-	return int(max(1, taskEntries*int64(l.nodes())/(l.entries+int64(l.nodes())+1)))
+func (l *level) grain() int { return int(max(1, taskWork/l.work(1))) }
+
+// one converts without a branch.
+func one(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
 }
 
-// volumes returns the mass of each of count groups.
-func (l *level) volumes(labels []int32, count int) []mass {
-	volumes := make([]mass, count)
-	for i, c := range labels {
-		volumes[c] = volumes[c].plus(l.mass[i])
-	}
-	return volumes
-}
-
-// quality returns the modularity of p times the graph's weight, less the
-// weight inside the level's nodes.
-func (s *solver) quality(l *level, p partition) float64 {
-	grain := l.grain()
-	inside := make([]float64, par.Count(l.nodes(), grain))
-	par.Ranges(s.threads, l.nodes(), grain, func(_, lo, hi int) {
-		sum := 0.0
-		for i := lo; i < hi; i++ {
-			lookAhead(l, int32(i), p.labels)
-			sum += l.inside(int32(i), p.labels)
-		}
-		inside[lo/grain] = sum
-	})
-	q := 0.0
-	for _, x := range inside {
-		q += x
-	}
-	for _, v := range l.volumes(p.labels, p.count) {
-		q -= float64(s.null * v.cross(v))
-	}
-	return q / 2
-}
-
-// inside returns the weight from node i to its own group.
-func (l *level) inside(i int32, labels []int32) float64 {
-	columns, weights := l.row(i)
-	own := labels[i]
-	if weights == nil {
-		same := 0
-		for _, u := range columns {
-			same += one(labels[u] == own)
-		}
-		return float64(same)
-	}
-	sum := 0.0
-	for k, u := range columns {
-		sum += keepIf(labels[u] == own, weights[k])
-	}
-	return sum
+// keepIf returns x or 0 without a branch.
+func keepIf(b bool, x float64) float64 {
+	return math.Float64frombits(math.Float64bits(x) & -uint64(one(b)))
 }

@@ -9,40 +9,42 @@ import (
 	"github.com/ssbig/ssbig/internal/method/graphops"
 )
 
-// mergeTo returns the best partition into target groups that it finds from p.
-func (s *solver) mergeTo(l *level, p partition, target int) partition {
-	p = s.splitTo(l, p, target)
-	groups := s.aggregate(l, p)
+// mergeTo makes p the best partition into target communities that it finds.
+func (s *search) mergeTo(l *level, p *partition, target int) {
+	s.splitTo(l, p, target)
 	s.keepCount = true
-	found := s.attempts(l, min(s.starts(l), 8), func(s *solver, try int) partition {
+	s.examine(l)
+	groups := s.exactAggregate(l, p)
+	found := s.bestOf(l, p, min(s.starts(l), mostMergeTries), func(s *search, p *partition, try int) {
 		// Greed is short-sighted, so further tries blur the gains.
-		merged := s.converge(groups, s.agglomerate(groups, target, float64(min(try, 1))))
-		merged = s.improve(l, merged.project(p))
-		if s.treeLike(l) {
-			if coarse, parts := s.collapseSolid(l, s.connect(l, merged)); coarse != nil {
-				return s.improve(l, s.polish(coarse, s.improve(coarse, merged.lift(parts))).project(parts))
-			}
-		}
-		return s.polish(l, merged)
+		merged := s.agglomerate(groups, target, float64(min(try, 1)))
+		s.converge(groups, merged)
+		s.lookUp(p.labels, merged.labels, p.labels)
+		s.copyVolumes(&p.volumes, &merged.volumes)
+		s.improve(l, p)
+		s.polish(l, p, s.findCores(l, p))
 	})
-	return found[0]
+	s.assign(p, found[0])
 }
 
-// splitTo divides the groups of p until there are at least target, by raising
+// splitTo divides the communities of p until there are at least target, by raising
 // the resolution.
-func (s *solver) splitTo(l *level, p partition, target int) partition {
-	defer func(null float64) { s.null = null }(s.null)
-	if p.count < target {
-		p = s.connect(l, p)
+func (s *search) splitTo(l *level, p *partition, target int) {
+	defer func(resolution float64) { s.resolution = resolution }(s.resolution)
+	if p.count() < target {
+		s.connect(l, p)
 	}
-	for tries := 0; p.count < target && !s.stopped(); tries++ {
-		if tries == 32 {
-			return singletons(l.nodes())
+	for tries := 0; p.count() < target && !s.stopped(); tries++ {
+		top := s.arena.top
+		finer := s.singletons(l)
+		if tries < mostDoublings {
+			s.improve(l, finer)
+			s.cycle(l, finer, nil)
 		}
-		p = p.meet(s.cycle(l, s.improve(l, singletons(l.nodes()))))
-		s.null *= 2
+		s.assign(p, s.meet(l, p, finer))
+		s.arena.unwind(top)
+		s.resolution *= 2
 	}
-	return p
 }
 
 // pair is a merger of two groups and its gain when last reckoned.
@@ -82,8 +84,8 @@ func (h *pairs) pop() pair {
 // lowers the gain of a pair whose link is unchanged, so the heaps hold upper
 // bounds and are corrected at the top.
 type merger struct {
-	null     float64
-	volume   []mass
+	*search
+	volume   []volume
 	links    []map[int32]float64
 	into     graphops.Forest
 	linked   pairs
@@ -92,16 +94,16 @@ type merger struct {
 
 // agglomerate merges the nodes of l down to target groups. Each link is first
 // scaled by a random factor within blur/2 of 1.
-func (s *solver) agglomerate(l *level, target int, blur float64) partition {
+func (s *search) agglomerate(l *level, target int, blur float64) *partition {
 	n := l.nodes()
-	m := &merger{null: s.null, volume: slices.Clone(l.mass), links: make([]map[int32]float64, n), into: singletons(n).labels}
+	m := &merger{search: s, volume: make([]volume, n), links: make([]map[int32]float64, n), into: graphops.NewForest(n)}
 	for a := range int32(n) {
-		m.links[a] = map[int32]float64{}
-		m.lightest.push(pair{-l.mass[a].total(), a, a})
-		columns, weights := l.row(a)
-		for k, u := range columns {
+		m.links[a], m.volume[a] = map[int32]float64{}, l.at(a)
+		m.lightest.push(pair{-l.at(a).share(), a, a})
+		r := l.row(a)
+		for k, u := range r.columns {
 			if b := int32(u); b < a {
-				x := weights[k] * (1 + float64(blur*(s.random.uniform()-0.5)))
+				x := r.weight(k) / l.weight * (1 + float64(blur*(s.random.uniform()-0.5)))
 				m.links[a][b], m.links[b][a] = x, x
 				m.linked.push(m.pair(a, b))
 			}
@@ -110,15 +112,14 @@ func (s *solver) agglomerate(l *level, target int, blur float64) partition {
 	for left := n; left > target && !s.stopped(); left-- {
 		m.merge(m.best())
 	}
-	labels := make([]int32, n)
-	for a := range labels {
-		labels[a] = m.into.Root(int32(a))
-	}
-	return partition{labels, n}.compact()
+	labels := s.newLabels(n)
+	s.findRoots(m.into, labels)
+	return s.newPartition(l, labels, s.renumber(labels, n))
 }
 
+// pair reckons the gain of merging two groups, ΔQ = w(A,B)/m − E(A,B).
 func (m *merger) pair(a, b int32) pair {
-	return pair{m.links[a][b] - float64(m.null*m.volume[a].cross(m.volume[b])), a, b}
+	return pair{m.links[a][b] - m.expected(m.volume[a], m.volume[b]), a, b}
 }
 
 // best returns the best linked pair, or the two lightest groups if they lose less.
@@ -126,7 +127,7 @@ func (m *merger) best() pair {
 	var light [2]pair
 	for k := 0; k < 2; {
 		top := m.lightest.pop()
-		if now := -m.volume[top.a].total(); m.into[top.a] == top.a && now == top.gain {
+		if now := -m.volume[top.a].share(); m.into[top.a] == top.a && now == top.gain {
 			light[k] = top
 			k++
 		} else if m.into[top.a] == top.a {

@@ -1,121 +1,272 @@
 package refine
 
-import "slices"
+import (
+	"math"
+	"sync/atomic"
 
-// partition gives each node a label below count.
+	"github.com/ssbig/ssbig/internal/system/par"
+)
+
+// partition gives each node of a level a label, and each label a volume. A label may
+// be unused.
 type partition struct {
 	labels []int32
-	count  int
+	volumes
 }
 
-func singletons(n int) partition {
-	labels := make([]int32, n)
-	for i := range labels {
-		labels[i] = int32(i)
-	}
-	return partition{labels, n}
+// newLabels returns n labels of any value. Past their end lies the space in which each
+// thread drafts its moves.
+func (s *search) newLabels(n int) []int32 {
+	return take[int32](&s.arena, n+s.threads*draftSpace(n))[:n]
 }
 
-func (p partition) clone() partition { return partition{slices.Clone(p.labels), p.count} }
-
-// compact renumbers the groups in place, in order of first appearance, so that
-// none is empty.
-func (p partition) compact() partition {
-	number := make([]int32, p.count)
-	count := int32(0)
-	for i, c := range p.labels {
-		if number[c] == 0 {
-			count++
-			number[c] = count
+func (s *search) identity(labels []int32) {
+	s.eachRange(len(labels), func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			labels[i] = int32(i)
 		}
-		p.labels[i] = number[c] - 1
-	}
-	return partition{p.labels, int(count)}
+	})
 }
 
-func (p partition) sizes() []int32 {
-	sizes := make([]int32, p.count)
+func (s *search) singletons(l *level) *partition {
+	p := &partition{s.newLabels(l.nodes()), s.newVolumes(l.nodes())}
+	s.identity(p.labels)
+	s.copyVolumes(&p.volumes, &l.volumes)
+	return p
+}
+
+// newPartition sums the volumes of labels that lie below count.
+func (s *search) newPartition(l *level, labels []int32, count int) *partition {
+	p := &partition{labels, s.newVolumes(count)}
+	parallelFill(s, p.first, 0)
+	parallelFill(s, p.second, 0)
+	s.eachRange(len(labels), func(lo, hi int) {
+		// Sums are kept here for as long as possible, since threads share the totals.
+		var sums [256]volumeChange
+		for i := lo; i < hi; i++ {
+			c := labels[i]
+			sum := &sums[uint8(c)]
+			if sum.community != c {
+				p.add(sum.community, sum.volume)
+				*sum = volumeChange{community: c}
+			}
+			sum.volume = sum.plus(l.at(int32(i)))
+		}
+		for _, sum := range &sums {
+			if sum.volume != (volume{}) {
+				p.add(sum.community, sum.volume)
+			}
+		}
+	})
+	return p
+}
+
+func (s *search) clone(p *partition) *partition {
+	out := &partition{s.newLabels(len(p.labels)), s.newVolumes(p.count())}
+	s.assign(out, p)
+	return out
+}
+
+func (s *search) assign(to, from *partition) {
+	parallelCopy(s, to.labels, from.labels)
+	s.copyVolumes(&to.volumes, &from.volumes)
+}
+
+// compact renumbers the communities, in their order, so that no label is unused.
+func (s *search) compact(p *partition) { s.compactLinked(nil, p) }
+
+// compactLinked is compact, except that a community whose nodes have no edges in l
+// loses its label: they get -1. With a nil level none does.
+func (s *search) compactLinked(l *level, p *partition) {
+	defer s.arena.unwind(s.arena.top)
+	number, count := s.numberUsed(l, p.labels, p.count())
+	kept := s.newVolumes(count)
+	s.eachRange(p.count(), func(lo, hi int) {
+		for c := int32(lo); c < int32(hi); c++ {
+			if number[c] >= 0 {
+				kept.set(number[c], p.at(c))
+			}
+		}
+	})
+	s.copyVolumes(&p.volumes, &kept)
+	s.lookUp(p.labels, number, p.labels)
+}
+
+// renumber is compact for bare labels below bound. It returns their count.
+func (s *search) renumber(labels []int32, bound int) int {
+	defer s.arena.unwind(s.arena.top)
+	number, count := s.numberUsed(nil, labels, bound)
+	s.lookUp(labels, number, labels)
+	return count
+}
+
+// numberUsed numbers the labels below bound that some node has, and gives the others
+// -1. If l is not nil, only nodes with edges count.
+func (s *search) numberUsed(l *level, labels []int32, bound int) (number []int32, count int) {
+	number = take[int32](&s.arena, bound)
+	parallelFill(s, number, 0)
+	s.eachRange(len(labels), func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			c := labels[i]
+			if c >= 0 && (l == nil || l.start[i] < l.end[i]) && atomic.LoadInt32(&number[c]) == 0 {
+				atomic.StoreInt32(&number[c], 1)
+			}
+		}
+	})
+	before := make([]int32, par.Count(bound, nodeGrain)+1)
+	s.eachRange(bound, func(lo, hi int) {
+		used := int32(0)
+		for _, flag := range number[lo:hi] {
+			used += flag
+		}
+		before[lo/nodeGrain+1] = used
+	})
+	for k := 1; k < len(before); k++ {
+		before[k] += before[k-1]
+	}
+	s.eachRange(bound, func(lo, hi int) {
+		next := before[lo/nodeGrain]
+		for c := lo; c < hi; c++ {
+			flag := number[c]
+			number[c] = next | (flag - 1)
+			next += flag
+		}
+	})
+	return number, int(before[len(before)-1])
+}
+
+// lookUp sets out[i] to table[keys[i]], or to -1 where the key is negative.
+func (s *search) lookUp(out, table, keys []int32) {
+	s.eachRange(len(keys), func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			if key := keys[i]; key >= 0 {
+				out[i] = table[key]
+			} else {
+				out[i] = -1
+			}
+		}
+	})
+}
+
+// nameByFirstNode replaces each label, below bound, by the lowest node that has it.
+// Negative labels become -1.
+func (s *search) nameByFirstNode(out, labels []int32, bound int) {
+	defer s.arena.unwind(s.arena.top)
+	first := take[int32](&s.arena, max(bound, 0))
+	parallelFill(s, first, math.MaxInt32)
+	s.eachRange(len(labels), func(lo, hi int) {
+		for i := int32(lo); i < int32(hi); i++ {
+			for c := labels[i]; c >= 0; {
+				lowest := atomic.LoadInt32(&first[c])
+				if lowest <= i || atomic.CompareAndSwapInt32(&first[c], lowest, i) {
+					break
+				}
+			}
+		}
+	})
+	s.lookUp(out, first, labels)
+}
+
+// replace moves the nodes of l into new communities, which are those of o. The old labels
+// stay, since finer levels may have nodes that still bear them.
+func (p *partition) replace(l *level, o *partition) {
+	first := int32(p.count())
+	p.resize(p.count() + o.count())
+	for i := range int32(l.nodes()) {
+		p.set(p.labels[i], p.at(p.labels[i]).minus(l.at(i)))
+		p.labels[i] = first + o.labels[i]
+		p.set(p.labels[i], o.at(o.labels[i]))
+	}
+}
+
+func (p *partition) sizes() []int32 {
+	sizes := make([]int32, p.count())
 	for _, c := range p.labels {
 		sizes[c]++
 	}
 	return sizes
 }
 
-// members lists the nodes by group: group c holds nodes[first[c]:first[c+1]].
-func (p partition) members() (first, nodes []int32) {
-	first = make([]int32, p.count+2)
-	for _, c := range p.labels {
-		first[c+2]++
+// memberLists holds the nodes of each community, in rising order.
+type memberLists struct{ first, nodes []int32 }
+
+func (m memberLists) of(c int) []int32 { return m.nodes[m.first[c]:m.first[c+1]] }
+
+// members sorts the nodes by label, and leaves out those with -1. It is a counting sort
+// in two steps, so that threads share no counter: into buckets of labels, then within each.
+func (s *search) members(p *partition) memberLists {
+	n, count := len(p.labels), p.count()
+	m := memberLists{take[int32](&s.arena, count+1), take[int32](&s.arena, n)}
+	defer s.arena.unwind(s.arena.top)
+	const mostBuckets = 256
+	shift := 0
+	for count>>shift >= min(mostBuckets, 1+n/nodeGrain*16) {
+		shift++
 	}
-	for c := 2; c < len(first); c++ {
-		first[c] += first[c-1]
+	buckets, grain := count>>shift+1, max(nodeGrain, par.Count(n, mostBuckets))
+	next := make([][mostBuckets]int32, par.Count(n, grain)) // by range of nodes and bucket
+	par.Ranges(s.threads, n, grain, func(_, lo, hi int) {
+		sizes := &next[lo/grain]
+		for _, c := range p.labels[lo:hi] {
+			sizes[uint8(c>>shift)] += int32(one(c >= 0))
+		}
+	})
+	bounds := make([]int32, buckets+1)
+	for b := range buckets {
+		end := bounds[b]
+		for r := range next {
+			next[r][b], end = end, end+next[r][b]
+		}
+		bounds[b+1] = end
 	}
-	nodes = make([]int32, len(p.labels))
-	for i, c := range p.labels {
-		nodes[first[c+1]] = int32(i)
-		first[c+1]++
-	}
-	return first[:p.count+1], nodes
+	bucketed := take[int64](&s.arena, n) // a label above a node
+	par.Ranges(s.threads, n, grain, func(_, lo, hi int) {
+		at := &next[lo/grain]
+		for i := lo; i < hi; i++ {
+			if c := p.labels[i]; c >= 0 {
+				bucketed[at[uint8(c>>shift)]] = int64(c)<<32 | int64(i)
+				at[uint8(c>>shift)]++
+			}
+		}
+	})
+	par.For(min(s.threads, len(next)), buckets, func(_, b int) {
+		m.sortBucket(bucketed[bounds[b]:bounds[b+1]], bounds[b], b<<shift, min((b+1)<<shift, count))
+	})
+	m.first[count] = bounds[buckets]
+	return m
 }
 
-// lift returns p as a partition of the groups of parts, each of which must lie
-// within one group of p.
-func (p partition) lift(parts partition) partition {
-	labels := make([]int32, parts.count)
-	for i, part := range parts.labels {
-		labels[part] = p.labels[i]
+// sortBucket places the nodes whose labels lie in [lo, hi), from the given offset on.
+func (m memberLists) sortBucket(bucket []int64, offset int32, lo, hi int) {
+	clear(m.first[lo:hi])
+	for _, pair := range bucket {
+		m.first[pair>>32]++
 	}
-	return partition{labels, p.count}
-}
-
-// project is the inverse of lift.
-func (p partition) project(parts partition) partition {
-	labels := make([]int32, len(parts.labels))
-	for i, part := range parts.labels {
-		labels[i] = p.labels[part]
+	for c := lo; c < hi; c++ {
+		offset += m.first[c]
+		m.first[c] = offset
 	}
-	return partition{labels, p.count}
+	for k := len(bucket) - 1; k >= 0; k-- {
+		c := bucket[k] >> 32
+		m.first[c]--
+		m.nodes[m.first[c]] = int32(bucket[k])
+	}
 }
 
 // meet returns the partition into the sets on which p and o both agree.
-func (p partition) meet(o partition) partition {
-	first, nodes := p.members()
-	labels := make([]int32, len(nodes))
-	number := make([]int32, o.count) // the latest set within each group of o, plus 1
+func (s *search) meet(l *level, p, o *partition) *partition {
+	labels, members := s.newLabels(l.nodes()), s.members(p)
+	latest := make([]int32, o.count()) // the latest set within each community of o, plus 1
 	count := int32(0)
-	for c := range p.count {
-		base := count
-		for _, i := range nodes[first[c]:first[c+1]] {
-			if number[o.labels[i]] <= base {
+	for c := range p.count() {
+		before := count
+		for _, i := range members.of(c) {
+			if latest[o.labels[i]] <= before {
 				count++
-				number[o.labels[i]] = count
+				latest[o.labels[i]] = count
 			}
-			labels[i] = number[o.labels[i]] - 1
+			labels[i] = latest[o.labels[i]] - 1
 		}
 	}
-	return partition{labels, int(count)}.compact()
-}
-
-// random is the SplitMix64 generator, which costs nothing to seed.
-type random uint64
-
-func (r *random) next() uint64 {
-	*r += 0x9E3779B97F4A7C15
-	z := uint64(*r)
-	z = (z ^ z>>30) * 0xBF58476D1CE4E5B9
-	z = (z ^ z>>27) * 0x94D049BB133111EB
-	return z ^ z>>31
-}
-
-// uniform returns a number in [0, 1).
-func (r *random) uniform() float64 { return float64(r.next()>>11) / (1 << 53) }
-
-// below returns a number in [0, n).
-func (r *random) below(n int) int { return int((r.next() >> 32) * uint64(n) >> 32) }
-
-func (r *random) shuffle(x []int32) {
-	for i := len(x) - 1; i > 0; i-- {
-		j := r.below(i + 1)
-		x[i], x[j] = x[j], x[i]
-	}
+	return s.newPartition(l, labels, int(count))
 }

@@ -24,7 +24,7 @@ type Options struct {
 	Threads int
 	// KeepCount forbids Moves to empty a community or to create one.
 	KeepCount bool
-	// Quick denies small graphs their further starts.
+	// Quick trades a little modularity for time; each function says how.
 	Quick bool
 	// Frozen marks nodes that keep their grouping: those with one label stay
 	// together and no other node joins them. They are renumbered with the rest,
@@ -33,6 +33,9 @@ type Options struct {
 	// Side gives each node's side, 0 or 1, and selects Barber's bipartite
 	// modularity.
 	Side []uint8
+	// Signed treats negative weights as antagonism, and selects the signed modularity of
+	// Gómez, Jensen and Arenas. It excludes Side and Volumes.
+	Signed bool
 	// Volumes replaces the weighted degrees in the null model. For an
 	// aggregated graph it holds the sum of the degrees of each node's members,
 	// which accounts for the weight inside the node.
@@ -42,25 +45,58 @@ type Options struct {
 	RightVolumes []float64
 }
 
-// Moves moves single nodes until none can raise the modularity by joining a
-// neighbour's community or by leaving for a new one.
+// Moves moves single nodes until none can raise the modularity by joining a neighbour's
+// community or by leaving for a new one. With Quick it stops once a sweep gains little.
 func Moves(ctx context.Context, g *sparsemat.Graph, labels []int32, opts Options) ([]int32, error) {
-	return solve(ctx, g, labels, opts, false, func(s *solver, l *level, p partition) partition {
+	return stage{run: func(s *search, l *level, p *partition) {
 		s.keepCount = opts.KeepCount
-		return s.converge(l, p)
-	})
+		if opts.Quick {
+			s.improve(l, p)
+		} else {
+			s.converge(l, p)
+		}
+	}}.apply(ctx, g, labels, &opts)
 }
 
-// Full moves, splits, merges and aggregates communities. The result's
-// modularity is at least the start's, and its communities are connected.
+// Full moves, splits, merges and aggregates communities. The result's communities are
+// connected, and its modularity is at least that of the start's connected parts. Quick denies
+// small graphs their further starts.
 func Full(ctx context.Context, g *sparsemat.Graph, start []int32, opts Options) ([]int32, error) {
-	return solve(ctx, g, start, opts, false, (*solver).full)
+	return stage{run: (*search).full}.apply(ctx, g, start, &opts)
 }
 
-// Connect splits each community into its connected parts, which never lowers
-// the modularity.
+// Update is Full for a start that was the answer for a similar graph, in which new nodes have
+// negative labels. It moves single nodes, and changes more only if that gains over 0.002.
+// With Quick it does not look for more unless the moves have gained as much, and so may
+// overlook a community that should now be split.
+func Update(ctx context.Context, g *sparsemat.Graph, earlier []int32, opts Options) ([]int32, error) {
+	return stage{run: (*search).update}.apply(ctx, g, earlier, &opts)
+}
+
+// Perturbed returns what becomes of a refined partition when each edge's weight is multiplied
+// by a random factor of mean 1 and standard deviation 0.9. Over several seeds, the nodes that
+// keep their company are those whose place does not rest on a few edges. It needs 8 bytes
+// for each entry of g.
+func Perturbed(ctx context.Context, g *sparsemat.Graph, labels []int32, opts Options) ([]int32, error) {
+	seed := random(opts.Seed)
+	return stage{run: func(s *search, l *level, p *partition) {
+		s.effort = brisk
+		s.improve(l, p)
+		s.cycle(l, p, nil)
+	}}.apply(ctx, perturb(g, seed.next(), opts.Threads), labels, &opts)
+}
+
+// JoinSmall makes each community of fewer than least nodes, smallest first, join the
+// neighbouring community with which the modularity is highest. One that has no neighbour
+// stays as it is. With Signed, a neighbour is one to which the weight is positive in all.
+func JoinSmall(ctx context.Context, g *sparsemat.Graph, labels []int32, least int, opts Options) ([]int32, error) {
+	return stage{run: func(s *search, l *level, p *partition) { s.joinSmall(l, p, least) }}.apply(ctx, g, labels, &opts)
+}
+
+// Connect splits each community into its connected parts, which never lowers an unsigned
+// modularity. With Signed only positive edges connect.
 func Connect(ctx context.Context, g *sparsemat.Graph, labels []int32, opts Options) ([]int32, error) {
-	return solve(ctx, g, labels, opts, false, (*solver).connect)
+	return stage{run: (*search).connect}.apply(ctx, g, labels, &opts)
 }
 
 // MergeTo returns the partition into the given number of communities with the
@@ -72,7 +108,7 @@ func MergeTo(ctx context.Context, g *sparsemat.Graph, labels []int32, communitie
 	if communities < 1 {
 		return nil, fmt.Errorf("refine: cannot make %d communities", communities)
 	}
-	return solve(ctx, g, labels, opts, true, func(s *solver, l *level, p partition) partition {
-		return s.mergeTo(l, p, min(max(communities-s.frozenGroups, 1), l.nodes()))
-	})
+	return stage{countsCommunities: true, run: func(s *search, l *level, p *partition) {
+		s.mergeTo(l, p, min(max(communities-s.frozenCommunities, 1), l.nodes()))
+	}}.apply(ctx, g, labels, &opts)
 }

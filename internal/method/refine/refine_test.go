@@ -88,6 +88,7 @@ func TestTinyGraphsAgainstEveryPartition(t *testing.T) {
 	missed, missedMerging := 0, 0
 	for seed := range uint64(problems) {
 		p := randomProblem(t, seed, 8)
+		p.opts.Resolution = []float64{1, 1, 0.3, 2.5}[seed%4]
 		best := p.optimum()
 		fine := run(t, Full, p.g, nil, p.opts)
 		missed += one(p.modularity(fine) < slices.Max(best)-1e-9)
@@ -233,7 +234,7 @@ func TestAggregatedGraph(t *testing.T) {
 func TestNoEdges(t *testing.T) {
 	for name, f := range stages {
 		for _, n := range []int{0, 1, 3} {
-			if got := run(t, f, build(t, n, sparsemat.Edges{}), nil, Options{}); !slices.Equal(got, singletons(n).labels) {
+			if got := run(t, f, build(t, n, sparsemat.Edges{}), nil, Options{}); !slices.Equal(got, identity(n)) {
 				t.Errorf("%s on %d nodes: %v", name, n, got)
 			}
 		}
@@ -244,7 +245,7 @@ func TestBadArguments(t *testing.T) {
 	g := build(t, 2, sparsemat.Edges{From: []uint32{0}, To: []uint32{1}})
 	for name, opts := range map[string]Options{
 		"resolution": {Resolution: -1}, "NaN": {Resolution: math.NaN()}, "frozen": {Frozen: []bool{true}}, "side": {Side: []uint8{0}},
-		"volumes": {Volumes: []float64{1, math.Inf(1)}}, "right volumes": {RightVolumes: []float64{0, 1}},
+		"volumes": {Volumes: []float64{1, math.Inf(1)}}, "signed sides": {Signed: true, Side: []uint8{0, 1}}, "right volumes": {RightVolumes: []float64{0, 1}},
 	} {
 		if _, err := Full(t.Context(), g, nil, opts); err == nil {
 			t.Errorf("%s: no error", name)

@@ -23,40 +23,37 @@ func Roles(ctx context.Context, g *sparsemat.Graph, labels []int32, opts Options
 	if opts.Volumes != nil {
 		return nil, errors.New("refine: roles need the graph itself, not an aggregate")
 	}
-	return solve(ctx, g, labels, opts, true, func(s *solver, l *level, p partition) partition {
-		sides := partition{make([]int32, l.nodes()), 2}
+	return stage{countsCommunities: true, run: func(s *search, l *level, p *partition) {
+		sides := make([]int32, l.nodes())
 		k := 0
 		for i, side := range opts.Side {
 			if opts.Frozen == nil || !opts.Frozen[i] {
-				sides.labels[k] = int32(one(side != 0))
+				sides[k] = int32(one(side != 0))
 				k++
 			}
 		}
-		return s.roles(l, p.meet(sides), sides)
-	})
+		s.assign(p, s.meet(l, p, s.newPartition(l, sides, 2)))
+		s.roles(l, p, sides)
+	}}.apply(ctx, g, labels, &opts)
 }
 
-const (
-	// roleSweeps bounds the sweeps, and so keeps the work linear.
-	roleSweeps = 50
-	// roleSamples is the number of two-step walks that find a node's candidate
-	// groups when trying them all would cost too much.
-	roleSamples = 8
-)
-
-// caster moves nodes between roles. Threads screen a round of nodes against a
+// roleMover moves nodes between roles. Threads screen a round of nodes against a
 // fixed model; the moves are then reckoned exactly and applied in order.
-type caster struct {
-	*solver
+type roleMover struct {
+	*search
 	*level
-	partition
-	model *blockModel
-	sizes []int32
-	side  []int32 // of each group
+	labels []int32
+	groups int
+	model  *blockModel
+	sizes  []int32
+	side   []int32 // of each group
 }
 
-func (s *solver) roles(l *level, p, sides partition) partition {
-	c := &caster{s, l, p, newBlockModel(s, l, p), p.sizes(), sides.lift(p).labels}
+func (s *search) roles(l *level, p *partition, sides []int32) {
+	c := &roleMover{s, l, p.labels, p.count(), newBlockModel(s, l, p), p.sizes(), make([]int32, p.count())}
+	for i, group := range p.labels {
+		c.side[group] = sides[i]
+	}
 	const grain = 256
 	n := l.nodes()
 	width := max(n/8, grain)
@@ -75,30 +72,23 @@ func (s *solver) roles(l *level, p, sides partition) partition {
 				gain += c.apply(int32(base+k), to)
 			}
 		}
-		if gain <= enough*s.weight {
+		if gain <= roleGain*l.weight {
 			break
 		}
 	}
-	return p
 }
 
 // profile returns the weight from node i to each group, in w's space.
-func (c *caster) profile(w *worker, i int32) profile {
-	columns, weights := c.row(i)
-	w.around = w.around[:0]
-	for _, u := range columns {
-		w.around = append(w.around, c.partition.labels[u])
-	}
-	w.links.reserve(len(columns), c.count)
-	w.links.add(w.around, weights)
-	w.columns, w.weights = w.links.drain(w.columns[:0], w.weights[:0])
-	return profile{w.columns, w.weights}
+func (c *roleMover) profile(w *worker, i int32) profile {
+	w.rows.clear()
+	w.appendSums(&w.rows, c.level, 0, w.readRows(c.level, []int32{i}, c.labels), -1, c.groups)
+	return profile{w.rows.labels, w.rows.weights}
 }
 
 // candidates lists groups that node i might join.
-func (c *caster) candidates(list []int32, i int32, r *random) []int32 {
-	if c.count <= roleSamples || int64(c.count)*c.entries <= 1<<22 {
-		for group := range int32(c.count) {
+func (c *roleMover) candidates(list []int32, i int32, r *random) []int32 {
+	if c.groups <= roleSamples || int64(c.groups)*c.entries <= 1<<22 {
+		for group := range int32(c.groups) {
 			list = append(list, group)
 		}
 		return list
@@ -106,11 +96,11 @@ func (c *caster) candidates(list []int32, i int32, r *random) []int32 {
 	for range roleSamples {
 		at := i
 		for range 2 {
-			if columns, _ := c.row(at); len(columns) > 0 {
+			if columns := c.neighbours(at); len(columns) > 0 {
 				at = int32(columns[r.below(len(columns))])
 			}
 		}
-		if group := c.partition.labels[at]; !slices.Contains(list, group) {
+		if group := c.labels[at]; !slices.Contains(list, group) {
 			list = append(list, group)
 		}
 	}
@@ -118,8 +108,8 @@ func (c *caster) candidates(list []int32, i int32, r *random) []int32 {
 }
 
 // screen returns the group that seems best for node i.
-func (c *caster) screen(w *worker, i int32, r *random) int32 {
-	from := c.partition.labels[i]
+func (c *roleMover) screen(w *worker, i int32, r *random) int32 {
+	from := c.labels[i]
 	if c.sizes[from] == 1 {
 		return from
 	}
@@ -138,18 +128,18 @@ func (c *caster) screen(w *worker, i int32, r *random) int32 {
 }
 
 // apply moves node i if that gains, and returns the gain.
-func (c *caster) apply(i, to int32) float64 {
-	from := c.partition.labels[i]
+func (c *roleMover) apply(i, to int32) float64 {
+	from := c.labels[i]
 	if to == from || c.sizes[from] == 1 {
 		return 0
 	}
 	links := c.profile(c.worker(0), i)
 	gain := c.model.gain(links, from, to, cell.change)
-	if !(gain > 1e-9*c.mass[i].total()) {
+	if !(gain > 2e-9*c.at(i).share()*c.weight) {
 		return 0
 	}
 	c.model.move(links, from, to)
-	c.partition.labels[i] = to
+	c.labels[i] = to
 	c.sizes[from]--
 	c.sizes[to]++
 	return gain

@@ -50,15 +50,14 @@ func TestRolesRaiseTheLikelihood(t *testing.T) {
 func TestBlockModelGainIsExact(t *testing.T) {
 	for _, groups := range []int32{6, 1100} { // a table, and maps
 		b := planted(t, datasets.PlantedOptions{Nodes: 1500, MeanDegree: 6, Mixing: 0.5, Weighted: true})
-		p := singletons(1500)
-		for i := range p.labels {
-			p.labels[i] %= groups
+		start := identity(1500)
+		for i := range start {
+			start[i] %= groups
 		}
-		s, l := inputOf(b.Graph)
-		c := &caster{solver: s, level: l, partition: p.compact()}
-		c.model = newBlockModel(s, l, c.partition)
+		s, l, p := inputOf(t, b.Graph, start)
+		c := &roleMover{search: s, level: l, labels: p.labels, groups: p.count(), model: newBlockModel(s, l, p)}
 		for i := range int32(20) {
-			columns, _ := l.row(i)
+			columns := l.neighbours(i)
 			from, to := p.labels[i], p.labels[columns[0]]
 			if from == to {
 				continue
@@ -67,7 +66,7 @@ func TestBlockModelGainIsExact(t *testing.T) {
 			got := c.model.gain(links, from, to, cell.change)
 			c.model.move(links, from, to)
 			p.labels[i] = to
-			if want := (likelihood(b.Graph, p.labels) - before) * s.weight; math.Abs(got-want) > 1e-6 {
+			if want := (likelihood(b.Graph, p.labels) - before) * l.weight; math.Abs(got-want) > 1e-6 {
 				t.Fatalf("%d groups, node %d: gain %v, want %v", groups, i, got, want)
 			}
 		}

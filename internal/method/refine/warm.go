@@ -1,0 +1,48 @@
+package refine
+
+import (
+	"github.com/ssbig/ssbig/internal/system/pages"
+	"github.com/ssbig/ssbig/internal/system/par"
+	"github.com/ssbig/ssbig/sparsemat"
+)
+
+// update adapts a partition that was good for a similar graph. It prefers stable
+// communities to a gain below worthChange.
+func (s *search) update(l *level, p *partition) {
+	start := s.clone(p)
+	gain := s.improveUntil(l, p, thorough.sweepGain)
+	s.connect(l, p)
+	if !s.quick || gain > worthChange {
+		fresh := s.clone(p)
+		if gain > largeChange || l.entries <= smallGraph {
+			s.full(l, fresh)
+		} else {
+			s.polish(l, fresh, nil)
+			s.connect(l, fresh)
+		}
+		if s.improvement(l, p, fresh) > worthChange {
+			s.assign(p, fresh)
+		}
+	}
+	if s.improvement(l, start, p) < 0 {
+		s.keepBetter(l, p, start)
+	}
+}
+
+// perturb returns g with each weight times a random factor of mean 1.
+func perturb(g *sparsemat.Graph, seed uint64, threads int) *sparsemat.Graph {
+	out := *g
+	out.Values = pages.Make[float64](len(g.Columns))
+	par.Ranges(threads, g.Nodes(), nodeGrain/16, func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			for k := g.Offsets[i]; k < g.Offsets[i+1]; k++ {
+				x := edgeDice(seed, int32(i), int32(g.Columns[k]))
+				out.Values[k] = 3 * x * x
+				if g.Values != nil {
+					out.Values[k] *= g.Values[k]
+				}
+			}
+		}
+	})
+	return &out
+}
