@@ -7,7 +7,6 @@ import (
 	"math/rand/v2"
 	"runtime/debug"
 	"testing"
-	"unsafe"
 )
 
 // trial is one input to a kernel. Its values are whole numbers, so small that no sum
@@ -32,11 +31,14 @@ var trials = []struct {
 	{"ScaleRows32", tryScaleRows[float32]}, {"ScaleRows64", tryScaleRows[float64]},
 	{"Multiply32", tryMultiply[float32]}, {"Multiply64", tryMultiply[float64]},
 	{"AddTile32", tryAddTile[float32]}, {"AddTile64", tryAddTile[float64]},
+	{"Grams32", tryGrams[float32]}, {"Grams64", tryGrams[float64]},
+	{"Rotation32", tryRotation[float32]}, {"Rotation64", tryRotation[float64]},
+	{"Pack", tryPack}, {"DenseHalf", tryDenseHalf}, {"MultiplyHalf", tryMultiplyHalf},
 	{"Largest", tryLargest}, {"Directions", tryDirections}, {"Maxima", tryMaxima},
 }
 
 // edges are the lengths at which some kernel's loop begins another turn, run or block.
-var edges = []int{0, overread, Width, Keep, gatherAhead + overread, tileBlock, segment + overread, 2 * segment, gramRun, TileRows}
+var edges = []int{0, overread, Width, Keep, gatherAhead + overread, tileBlock, segment + overread, window, gramRun, TileRows}
 
 // FuzzKernels holds every kernel, in every instruction set that the processor has,
 // against its plain twin. Each array ends at a guard page, and then starts at one.
@@ -105,141 +107,4 @@ func record[T Float | int16 | int32 | uint32](c *trial, values []T) {
 	for _, v := range values {
 		c.got = append(c.got, float64(v))
 	}
-}
-
-func tryGram[T Float](c *trial) {
-	sum := whole[float64](c, Width*Width)
-	Gram((*Block[float64])(sum), whole[T](c, c.size*Width), whole[T](c, c.size*Width))
-	record(c, sum)
-}
-
-func tryUpdate[T Float](c *trial) {
-	dst, v, coef := whole[T](c, c.size*Width), whole[T](c, c.size*Width), (*Block[T])(whole[T](c, Width*Width))
-	Update(dst, v, coef)
-	record(c, dst)
-	Transform(dst, v, coef)
-	record(c, dst)
-	Transform(v, v, coef)
-	record(c, v)
-}
-
-func tryRotate[T Float](c *trial) {
-	lo, panels := c.rng.IntN(3), make([][]T, c.rng.IntN(6))
-	coef := make([]Block[T], len(panels))
-	for p := range panels {
-		panels[p] = whole[T](c, (lo+c.size)*Width)
-		if c.rng.IntN(4) > 0 {
-			coef[p] = Block[T](whole[T](c, Width*Width))
-		}
-	}
-	dst := whole[T](c, c.size*Width)
-	Rotate(dst, panels, lo, coef)
-	record(c, dst)
-}
-
-func tryScaleRows[T Float](c *trial) {
-	dst, v, scale := whole[T](c, c.size*Width), whole[T](c, c.size*Width), whole[T](c, c.size)
-	ScaleRows(dst, v, scale)
-	ScaleRows(v, v, scale)
-	record(c, dst)
-	record(c, v)
-}
-
-// pattern returns rows of which one has size entries. The last is as long as the assembly
-// may read ahead, give or take one, so that the one before it is a close call.
-func pattern[T Float](c *trial, cols int, scattered bool) *Sparse[T] {
-	lengths := make([]int, 1+c.rng.IntN(12))
-	for i := range lengths {
-		lengths[i] = c.rng.IntN(3 * overread)
-	}
-	lengths[c.rng.IntN(len(lengths))] = c.size
-	slack := overread
-	if scattered {
-		slack += gatherAhead
-	}
-	offsets, columns := []int64{0}, []uint32{}
-	for _, length := range append(lengths, slack-1+c.rng.IntN(3)) {
-		for range length {
-			columns = append(columns, uint32(c.rng.IntN(cols)))
-		}
-		offsets = append(offsets, int64(len(columns)))
-	}
-	return &Sparse[T]{Offsets: guarded(&c.fence, offsets), Columns: guarded(&c.fence, columns), Scattered: scattered}
-}
-
-func tryMultiply[T Float](c *trial) {
-	cols := 1 + c.rng.IntN(20)
-	x := whole[T](c, cols*Width)
-	for variant := range 4 {
-		m := pattern[T](c, cols, variant&1 != 0)
-		if variant&2 != 0 {
-			m.Values = whole[T](c, len(m.Columns))
-		}
-		lo, hi := c.rng.IntN(2), len(m.Offsets)-1-c.rng.IntN(2)
-		if c.rng.IntN(2) == 0 {
-			m.Scale = whole[T](c, hi)
-		}
-		r, dst := Recurrence[T]{A: 3, B: -2, C: 0.5}, whole[T](c, (hi-lo)*Width)
-		m.Multiply(dst, x, r, lo, hi)
-		record(c, dst)
-		r.Self, r.Prev = whole[T](c, hi*Width), whole[T](c, hi*Width)
-		m.Multiply(dst, x, r, lo, hi)
-		record(c, dst)
-		m.Multiply(Rows(r.Prev, lo, hi), x, r, lo, hi)
-		record(c, r.Prev)
-	}
-}
-
-func tryAddTile[T Float](c *trial) {
-	rows, cols := []int{1, 9, TileRows}[c.rng.IntN(3)], 1+c.rng.IntN(20)
-	entries := make([]uint32, c.size+TilePadding)
-	for k := range c.size {
-		entries[k] = TileEntry(uint32(k*rows/c.size), uint32(c.rng.IntN(cols)))
-	}
-	entries = guarded(&c.fence, entries)[:c.size]
-	dst, x := whole[T](c, rows*Width), whole[T](c, cols*Width)
-	AddTile(dst, x, entries, nil)
-	record(c, dst)
-	AddTile(dst, x, entries, whole[T](c, c.size))
-	record(c, dst)
-}
-
-func tryLargest(c *trial) {
-	dim := 1 + c.rng.IntN(24)
-	anchors := NewAnchors(whole[float32](c, max(c.size, 1)*dim), dim)
-	anchors.values = guarded(&c.fence, anchors.values)
-	flat := guarded(&c.fence, make([]int32, Keep*Lanes))
-	anchors.Largest((*Keys)(unsafe.Pointer(&flat[0])), whole[float32](c, dim*Lanes))
-	record(c, flat)
-}
-
-// shorts returns n guarded numbers, of which vectors of 32 are no longer than a direction.
-func shorts(c *trial, n int) []int16 {
-	const most = unit / 6
-	values := make([]int16, n)
-	for i := range values {
-		values[i] = int16(c.rng.IntN(2*most+1) - most)
-	}
-	return guarded(&c.fence, values)
-}
-
-func tryDirections(c *trial) {
-	dim, count := 1+c.size%(5*Width), 1+c.rng.IntN(12)
-	stride, dstStride := dim+c.rng.IntN(3), DirectionStride(dim)+c.rng.IntN(3)
-	w := NewWeights(whole[float32](c, dim))
-	w.values = guarded(&c.fence, w.values)
-	dst, lengths := shorts(c, (count-1)*dstStride+len(w.values)), whole[float32](c, count)
-	w.Directions(dst, dstStride, lengths, whole[float32](c, (count-1)*stride+dim), stride)
-	record(c, dst)
-	record(c, lengths)
-}
-
-func tryMaxima(c *trial) {
-	dim, size, rows := 1+c.rng.IntN(32), 1+c.size/Classes, MaximaRows*c.rng.IntN(4)
-	classed := classedOf(shorts(c, size*Classes*DirectionStride(dim)), dim)
-	classed.values = guarded(&c.fence, classed.values)
-	anchors, cosines := guarded(&c.fence, make([]uint32, rows*Classes)), whole[float32](c, rows*Classes)
-	classed.Maxima(anchors, cosines, shorts(c, rows*DirectionStride(dim)))
-	record(c, anchors)
-	record(c, cosines)
 }

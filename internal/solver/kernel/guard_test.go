@@ -19,7 +19,7 @@ type fence struct {
 }
 
 // guarded returns a copy of values that lies against a guard page.
-func guarded[T Float | int16 | int32 | uint32 | int64](f *fence, values []T) []T {
+func guarded[T Float | Half | int16 | int32 | uint32 | int64](f *fence, values []T) []T {
 	page, size := os.Getpagesize(), len(values)*int(unsafe.Sizeof(T(0)))
 	room := (size/page + 1) * page
 	raw, err := unix.Mmap(-1, 0, room+2*page, unix.PROT_NONE, unix.MAP_ANON|unix.MAP_PRIVATE)

@@ -62,7 +62,11 @@ func (m *HalfSparse) routine(asm *halfRoutines) halfSparseFunc {
 
 func (m *HalfSparse) multiplyGo(dst, x []Half, r HalfRecurrence, lo, hi int) {
 	table, b, c := halfValues(), float32(r.B), float32(r.C)
+	cold := m.Offsets[lo]
 	for i := lo; i < hi; i++ {
+		if end := m.Offsets[i+1]; m.Scattered && cold < end {
+			cold = warmFrom(x, m.Stride, m.Columns, cold, end, m.Offsets[hi])
+		}
 		a := float32(r.A) * scaleAt(m.Scale, i) * scaleAt(m.Scale, i)
 		for first := 0; first < m.Stride; first += Width {
 			at := i*m.Stride + first

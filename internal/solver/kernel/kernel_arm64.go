@@ -59,6 +59,36 @@ func sparseWeightedFar64NEON(dst, x, self, prev, values, scale *byte, offsets *i
 func tileWeighted64NEON(dst, x, values *byte, entries *uint32, count int)
 
 //go:noescape
+func unpack32NEON(dst *float32, v *uint16, scale *float32, stride, rows int)
+
+//go:noescape
+func pack32NEON(dst *uint16, v, scale *float32, stride, rows int)
+
+//go:noescape
+func gramHalf32NEON(sum *[64]float64, w *float32, v *uint16, rows int)
+
+//go:noescape
+func updateHalf32NEON(dst *float32, v *uint16, c *[64]float32, rows int)
+
+//go:noescape
+func sparseHalf32NEON(dst, x, self, prev *uint16, values *float64, scale, sums *float32, offsets *int64, columns *uint32, rows int, a, b, c float64)
+
+//go:noescape
+func sparseHalfFar32NEON(dst, x, self, prev *uint16, values *float64, scale, sums *float32, offsets *int64, columns *uint32, rows int, a, b, c float64)
+
+//go:noescape
+func sparseBroad32NEON(dst, x, self, prev *uint16, values *float64, scale, sums *float32, offsets *int64, columns *uint32, rows int, a, b, c float64)
+
+//go:noescape
+func sparseHalfWeighted32NEON(dst, x, self, prev *uint16, values *float64, scale, sums *float32, offsets *int64, columns *uint32, rows int, a, b, c float64)
+
+//go:noescape
+func sparseHalfWeightedFar32NEON(dst, x, self, prev *uint16, values *float64, scale, sums *float32, offsets *int64, columns *uint32, rows int, a, b, c float64)
+
+//go:noescape
+func sparseBroadWeighted32NEON(dst, x, self, prev *uint16, values *float64, scale, sums *float32, offsets *int64, columns *uint32, rows int, a, b, c float64)
+
+//go:noescape
 func largest32NEON(keys *int32, tile, anchors *float32, dim, count, mask int)
 
 //go:noescape

@@ -8,16 +8,24 @@ const (
 	warmRun = 256
 )
 
-// warm stands in for the prefetch that Go lacks. It reads one value from each row that
-// columns name, in a loop so short that the processor has dozens of misses under way at
-// once. A column is shifted right by shift first. The result only keeps the reads alive.
+// warm stands in for the prefetch that Go lacks. It reads one value from each row of x that
+// columns name, once they are shifted right, in a loop so short that the processor has dozens
+// of misses under way at once. The result only keeps the reads alive.
 //
 //go:noinline
-func warm[T Float](x [][Width]T, columns []uint32, shift uint) (sum T) {
+func warm[E Float | Half](x []E, stride int, columns []uint32, shift uint) (sum E) {
 	for _, c := range columns {
-		sum += x[c>>(shift&31)][0]
+		sum += x[int(c>>(shift&31))*stride]
 	}
 	return sum
+}
+
+// warmFrom warms the rows that the entries from cold to end name, and a run of those that
+// follow, up to last. It returns the first entry that is still cold.
+func warmFrom[E Float | Half](x []E, stride int, columns []uint32, cold, end, last int64) int64 {
+	next := min(max(end, cold+warmRun), last)
+	warm(x, stride, columns[cold:next], 0)
+	return next
 }
 
 func (m *Sparse[T]) multiplyGo(dst, x []T, r Recurrence[T], lo, hi int) {
@@ -27,9 +35,7 @@ func (m *Sparse[T]) multiplyGo(dst, x []T, r Recurrence[T], lo, hi int) {
 	for i := lo; i < hi; i++ {
 		first, end := m.Offsets[i], m.Offsets[i+1]
 		if m.Scattered && cold < end {
-			next := min(max(end, cold+warmRun), last)
-			warm(in, m.Columns[cold:next], 0)
-			cold = next
+			cold = warmFrom(x, Width, m.Columns, cold, end, last)
 		}
 		s0, s1, s2, s3, s4, s5, s6, s7 := m.gather(in, first, min(first+segment, end))
 		for k := first + segment; k < end; k += segment {
@@ -74,7 +80,7 @@ func addTileGo[T Float](dst, x []T, entries []uint32, values []T) {
 	out, in := rowsOf(dst), rowsOf(x)
 	for lo := 0; lo < len(entries); lo += warmRun {
 		run := entries[lo:min(lo+warmRun, len(entries))]
-		warm(in, run, tileRowBits)
+		warm(x, Width, run, tileRowBits)
 		if values == nil {
 			addEntries(out, in, run)
 		} else {

@@ -19,7 +19,7 @@ func gram(t target) {
 	sum, v, w, rows := param("sum"), newReg(), newReg(), newReg()
 	span := 16 / t.parts()
 	acc, left, right := t.rows(span), newVecs(span/t.lanes()), newVecs(t.parts())
-	total, wide := newVecs(double.parts()), newVecs(double.parts())
+	spare := double.rows(2)
 	for first := 0; first < width; first += span {
 		emit("MOVD %s, %v", argument("v"), v)
 		emit("MOVD %s, %v", argument("w"), w)
@@ -39,18 +39,25 @@ func gram(t target) {
 		}
 		advance(pair*t.rowBytes(), v, w)
 		repeat(loop, rows, pair)
-		for i, a := range acc {
-			if t == single {
-				widen(wide[:2], a[0])
-				widen(wide[2:], a[1])
-				a = wide
-			}
-			load(total, sum, (first+i)*double.rowBytes())
-			double.add(total, a)
-			store(total, sum, (first+i)*double.rowBytes())
-		}
+		t.addWidened(acc, sum, first, spare)
 	}
 	emit("RET")
+}
+
+// addWidened adds accumulators to the float64 rows at sum, from row first on. It uses up
+// two spare float64 rows.
+func (t target) addWidened(acc [][]vec, sum reg, first int, spare [][]vec) {
+	total, wide := spare[0], spare[1]
+	for i, a := range acc {
+		if t == single {
+			widen(fromSingle, wide[:2], a[0])
+			widen(fromSingle, wide[2:], a[1])
+			a = wide
+		}
+		load(total, sum, (first+i)*double.rowBytes())
+		double.add(total, a)
+		store(total, sum, (first+i)*double.rowBytes())
+	}
 }
 
 // update emits dst = v·c and dst += v·c. dst may be v.

@@ -27,6 +27,15 @@ func main() {
 			tile(t, weighted)
 		}
 	}
+	unpack()
+	pack()
+	gramHalf()
+	updateHalf()
+	for _, weighted := range []bool{false, true} {
+		sparseHalf(weighted, false)
+		sparseHalf(weighted, true)
+		sparseBroad(weighted)
+	}
 	largest()
 	directions()
 	maxima()

@@ -141,17 +141,20 @@ func (t target) factor(name string) element {
 	return element{v, 0}
 }
 
-// sparse emits dst = a·diag(scale)·M·x + b·self + c·prev. scale may be nil, and
-// self and prev may both be.
-func sparse(t target, weighted, prefetch bool) {
-	name := "sparse"
+func sparseName(name string, weighted, prefetch bool) string {
 	if weighted {
 		name += "Weighted"
 	}
 	if prefetch {
 		name += "Far"
 	}
-	t.begin(name, "dst, x, self, prev, values, scale *byte, offsets *int64, columns *uint32, rows int, a, b, c float64")
+	return name
+}
+
+// sparse emits dst = a·diag(scale)·M·x + b·self + c·prev. scale may be nil, and
+// self and prev may both be.
+func sparse(t target, weighted, prefetch bool) {
+	t.begin(sparseName("sparse", weighted, prefetch), "dst, x, self, prev, values, scale *byte, offsets *int64, columns *uint32, rows int, a, b, c float64")
 	dst, self, prev, scale := param("dst"), param("self"), param("prev"), param("scale")
 	offsets, rows, g := param("offsets"), param("rows"), newGatherer(t, weighted, prefetch)
 	a, b, c := t.factor("a"), t.factor("b"), t.factor("c")

@@ -12,11 +12,7 @@ const (
 // tile emits dst[row] += value·x[column] over a list of packed entries. It has no
 // branch that depends on the rows' lengths.
 func tile(t target, weighted bool) {
-	name := "tile"
-	if weighted {
-		name += "Weighted"
-	}
-	t.begin(name, "dst, x, values *byte, entries *uint32, count int")
+	t.begin(sparseName("tile", weighted, false), "dst, x, values *byte, entries *uint32, count int")
 	dst, x, values, entries, count := param("dst"), param("x"), param("values"), param("entries"), param("count")
 	turns, entry, from, to := newReg(), newReg(), newReg(), newReg()
 	sum, in, weight := newVecs(t.parts()), newVecs(t.parts()), newVec()
