@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"github.com/ssbig/ssbig/internal/method/graphops"
@@ -17,59 +16,79 @@ type components struct {
 	largest int
 	// findings counts a component that is too small to be worth a solve as noise.
 	findings []split.Finding
-	// settled marks those whose spectral groups are the answer.
-	settled []bool
+	// settled holds the choice of those whose answer the spectrum alone has given.
+	settled []choice
 }
 
 func (c *components) scope(g *site.Prepared) scope { return scope{g, g.Side, c.of, c.sizes} }
 
 func (c *components) structured(k int) bool { return c.findings[k] == split.Structure }
 
-// splitComponents gives every component its own spectral split.
-func (r *run) splitComponents(ctx context.Context) (*start, error) {
+func (r *run) findComponents() *components {
 	c := new(components)
 	c.of, c.sizes = r.graph.Components()
 	c.largest = slices.Index(c.sizes, slices.Max(c.sizes))
-	c.findings, c.settled = make([]split.Finding, len(c.sizes)), make([]bool, len(c.sizes))
+	c.findings, c.settled = make([]split.Finding, len(c.sizes)), make([]choice, len(c.sizes))
+	return c
+}
 
-	p := r.promote(r.largestPiece(c))
-	g, a, err := spectralSplit(ctx, p)
-	if err != nil {
-		return nil, err
-	}
-	s := &start{components: c, main: r.record(p, g, a)}
-	s.main.nodes, c.findings[c.largest] = c.sizes[c.largest], g.Finding
+// splitComponents gives every component its own spectral split.
+func (r *run) splitComponents(ctx context.Context) (*start, error) {
+	c := r.findComponents()
+	s := &start{components: c}
 	// part holds each node's part within its component, or -1 if that stays whole.
 	part := slices.Repeat([]int32{-1}, len(c.of))
-	p.store(part, a)
-	groups, err := r.settle(ctx, p, g, a)
-	if err != nil {
+	if err := r.splitLargestComponent(ctx, s, part); err != nil {
 		return nil, err
 	}
-	var unsettled []int32
-	if groups != nil {
-		c.settled[c.largest], unsettled = true, slices.Clone(part)
-		p.store(part, &assignment{labels: groups})
-	}
-
 	if minor := r.worthSolving(c); len(minor) > 0 {
 		r.clock.enter(stageEigen)
 		if err := r.splitMinor(ctx, c, minor, part); err != nil {
 			return nil, err
 		}
 	}
-	if unsettled != nil {
-		// The modularity before refinement is also that before inference.
+	if s.assigned != nil {
 		for i, k := range c.of {
 			if int(k) != c.largest {
-				unsettled[i] = part[i]
+				s.assigned[i] = part[i]
 			}
 		}
-		c.scope(r.graph).nest(unsettled)
-		s.assigned = unsettled
+		c.scope(r.graph).nest(s.assigned)
 	}
 	s.labels, s.frozen = r.joinParts(c, part)
 	return s, nil
+}
+
+// splitLargestComponent splits the component that the result describes, and adds its parts to part.
+func (r *run) splitLargestComponent(ctx context.Context, s *start, part []int32) error {
+	c := s.components
+	p := r.promote(r.largestPiece(c))
+	g, a, err := spectralSplit(ctx, p)
+	if err != nil {
+		return err
+	}
+	s.main = r.record(p, g, a)
+	p.store(part, a)
+	settled, err := r.settle(ctx, p, g, a)
+	if err != nil {
+		return err
+	}
+	if settled.mixed != nil {
+		s.main.add(settled.mixed)
+		p.store(part, &assignment{labels: settled.mixed.assigned})
+	}
+	if settled.chosen != choseModularity {
+		s.assigned = slices.Clone(part)
+		p.store(part, &assignment{labels: settled.labels})
+	}
+	s.main.nodes, c.findings[c.largest], c.settled[c.largest] = c.sizes[c.largest], s.main.finding, settled.chosen
+	// A block model's groups may hide others that the bottom of the spectrum shows.
+	if settled.chosen == choseSpectral && r.opts.Mode == Unipartite && p.Side == nil && !p.Signed {
+		bottom, err := p.testBottom(ctx, 1)
+		s.main.opposed = bottom.Finding == split.Structure
+		return err
+	}
+	return nil
 }
 
 // largestPiece returns the largest component, where it lies if it is most of a large graph.
@@ -114,6 +133,9 @@ func (r *run) worthSolving(c *components) (chosen []int) {
 	}
 	for k, size := range c.sizes {
 		gains := size > 3 && r.opts.Resolution*volume[k]/total*volume[k]/4 > lightest
+		if r.opts.Signed {
+			gains = size >= leastJudged
+		}
 		if k != c.largest && (gains || size > 2 && r.opts.sameParty()) {
 			chosen = append(chosen, k)
 		}
@@ -123,17 +145,17 @@ func (r *run) worthSolving(c *components) (chosen []int) {
 
 // splitMinor splits the chosen components, and adds their parts to part.
 func (r *run) splitMinor(ctx context.Context, c *components, chosen []int, part []int32) error {
-	const settled = math.MaxInt16 // a code that is no finding
+	const findings = 1 << 4 // a code is a finding, plus so many times a choice
 	found, codes, err := inEach(ctx, c.scope(r.graph), chosen, nil, func(in inner) (outcome, error) {
 		p := r.newPiece(in.graph, in.member, in.side)
 		g, a, err := spectralSplit(ctx, p)
 		if err != nil {
 			return outcome{}, err
 		}
-		groups, err := r.settle(ctx, p, g, a)
+		settled, err := r.settle(ctx, p, g, a)
 		switch {
-		case groups != nil:
-			return outcome{groups, settled}, err
+		case settled.chosen != choseModularity:
+			return outcome{settled.labels, int(split.Structure) + findings*int(settled.chosen)}, err
 		case a != nil:
 			return outcome{a.labels, int(g.Finding)}, err
 		}
@@ -146,10 +168,7 @@ func (r *run) splitMinor(ctx context.Context, c *components, chosen []int, part 
 		part[i] = max(part[i], label)
 	}
 	for _, k := range chosen {
-		c.findings[k], c.settled[k] = split.Finding(codes[k]), codes[k] == settled
-		if c.settled[k] {
-			c.findings[k] = split.Structure
-		}
+		c.findings[k], c.settled[k] = split.Finding(codes[k]%findings), choice(codes[k]/findings)
 	}
 	return nil
 }
@@ -161,7 +180,9 @@ func (r *run) joinParts(c *components, part []int32) (labels []int32, frozen []b
 	stays := make([]bool, len(c.sizes))
 	for k, size := range c.sizes {
 		undecided := !r.opts.sameParty() && (c.findings[k] == split.TreeLike || c.findings[k] == split.Unfinished)
-		stays[k] = c.settled[k] || first[k+1]-first[k] == 1 && size > 1 && !undecided
+		// A small signed component may be too small to test, and still hold enemies.
+		undecided = undecided || r.opts.Signed && k != c.largest && size < leastJudged
+		stays[k] = c.settled[k] != choseModularity || first[k+1]-first[k] == 1 && size > 1 && !undecided
 	}
 	if slices.Contains(stays, true) {
 		frozen = make([]bool, len(part))

@@ -45,7 +45,10 @@ func (r *run) settleExactly(ctx context.Context, p *piece, g *gap, s *start) err
 		return nil
 	}
 	p.clock.enter(stageLevel)
-	groups, err := r.spectralGroups(ctx, p, s.labels)
+	if plausible, err := r.plausible(ctx, p, s.labels); err != nil || !plausible {
+		return err
+	}
+	groups, err := r.spectralGroups(ctx, p, s.labels, false)
 	if err == nil && graphops.Bound(groups) == want {
 		s.assigned, s.labels = s.labels, groups
 	}
@@ -56,6 +59,9 @@ func (r *run) settleExactly(ctx context.Context, p *piece, g *gap, s *start) err
 func (r *run) refineExactly(ctx context.Context, s *start, opts refine.Options) ([]int32, error) {
 	if s.assigned != nil {
 		return s.labels, nil
+	}
+	if r.opts.Signed {
+		return r.mergeDown(ctx, append([][]int32{s.labels}, s.finer...), opts)
 	}
 	opts.KeepCount = false
 	free, err := r.graph.Full(ctx, s.finest(), opts)

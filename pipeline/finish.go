@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 
+	"github.com/ssbig/ssbig/internal/method/metrics"
 	"github.com/ssbig/ssbig/lanczos"
 )
 
@@ -18,8 +19,19 @@ func (r *run) result(ctx context.Context, s *start, a answer) (*Result, error) {
 	if res.Bipartite {
 		res.BarberModularity = g.Modularity(res.Community, g.Side, 1)
 	}
+	if r.opts.Signed {
+		_, res.Frustration = metrics.Signed(g.Rows(), res.Community, 1, r.opts.Threads)
+	}
+	if r.opts.Mode == Mixed {
+		res.Linkage = r.linkage(res)
+	}
+	var err error
+	if r.opts.Confidence {
+		if res.Confidence, res.ConfidenceKind, err = r.confidence(ctx, s, a, res.Community); err != nil {
+			return nil, err
+		}
+	}
 	if r.opts.Overlap {
-		var err error
 		if res.Memberships, err = r.memberships(ctx, s, res); err != nil {
 			return nil, err
 		}

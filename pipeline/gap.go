@@ -1,11 +1,13 @@
 package pipeline
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 
 	"github.com/ssbig/ssbig/internal/method/split"
+	"github.com/ssbig/ssbig/internal/solver/krylov"
 )
 
 // Stage 2 finds the eigengap that parts structure from noise (section II F).
@@ -22,6 +24,8 @@ type gap struct {
 	split.Evidence
 	// rewired is set if only a comparison with rewired copies showed the structure.
 	rewired *split.Rewiring
+	// balanced is set if only the triangles of a signed piece showed it.
+	balanced bool
 	// rank terms carry structure, for this reason.
 	rank   int
 	reason string
@@ -49,15 +53,37 @@ func findGap(ctx context.Context, p *piece, s spectrum) (*gap, error) {
 		}
 	}
 	g.propose(p)
+	if p.Signed && g.Finding == split.Noise && !p.centred && p.rank == RankGap {
+		return g.orCentred(ctx, p)
+	}
 	return g, nil
+}
+
+// orCentred gives a signed piece that shows only noise a second chance, with its signs centred.
+func (g *gap) orCentred(ctx context.Context, p *piece) (*gap, error) {
+	other := *p
+	other.Piece, other.centred, other.checkpoint = p.Centred(), true, krylov.Checkpoint{}
+	if other.Piece == nil {
+		return g, nil
+	}
+	s, err := findSpectrum(ctx, &other)
+	if err != nil {
+		return nil, err
+	}
+	second, err := findGap(ctx, &other, s)
+	if err != nil || second.Finding != split.Structure {
+		return g, err
+	}
+	second.reason += ", once each weight is replaced by its sign less the mean sign"
+	return second, nil
 }
 
 // weigh gathers the evidence of structure. The eigenvectors in hand are usually proof
 // enough, and otherwise the test of significance gets a solve of its own.
 func (g *gap) weigh(ctx context.Context, p *piece) (err error) {
 	s := g.spectrum
-	beyond := g.noise.Rank(s.Heights()[:len(s.Values)])
-	if beyond > g.noise.Trivial && p.opts.Matrix == Normalized && p.published == nil && !p.TreeLike() && p.Proves(s) {
+	beyond := g.beyond()
+	if beyond > g.noise.Trivial && p.opts.Matrix == Normalized && p.published == nil && !p.TreeLike() && !p.Signed && p.Proves(s) {
 		g.Evidence = split.Evidence{Finding: split.Structure, Significant: beyond}
 		return nil
 	}
@@ -66,6 +92,12 @@ func (g *gap) weigh(ctx context.Context, p *piece) (err error) {
 	if g.Evidence, err = p.Test(ctx, test); err != nil || g.Finding != split.Noise {
 		return err
 	}
+	if p.Signed {
+		if g.balanced = p.Balanced(); g.balanced {
+			g.Finding = split.Structure
+		}
+		return nil
+	}
 	if g.rewired = p.BeatsRewired(p.end(), p.opts.Seed); g.rewired != nil {
 		g.Finding = split.Structure
 	} else if test.BothEnds && p.end() == split.Top && p.Side == nil {
@@ -73,6 +105,9 @@ func (g *gap) weigh(ctx context.Context, p *piece) (err error) {
 	}
 	return nil
 }
+
+// beyond counts the eigenvalues in hand that lie beyond the noise edge.
+func (g *gap) beyond() int { return g.noise.Rank(g.spectrum.Heights()[:len(g.spectrum.Values)]) }
 
 // test describes the piece's test of significance, while held bytes are in other use.
 func (p *piece) test(held int64) split.Test {
@@ -88,16 +123,18 @@ func (g *gap) cutAtNoise(p *piece) {
 	s, limit := g.spectrum, p.pairs()
 	g.rank = g.Significant
 	if g.Partial {
-		g.rank = max(g.rank, g.noise.Rank(s.Heights()[:len(s.Values)]))
+		g.rank = max(g.rank, g.beyond())
 	}
 	switch {
 	case p.rank != RankGap:
 		g.rank, g.reason = limit, "the number of terms was fixed"
+	case g.balanced:
+		g.rank, g.reason = max(1, int(math.Sqrt(p.Nodes))), "too few nodes for a gap, so the root of their number is taken"
 	case g.rewired != nil:
 		g.rank = g.rewired.Groups - 1 + g.noise.Trivial
 		g.reason = "these terms stand for the groups that set the graph apart from its rewired copies"
 	case p.opts.AlwaysSplit && g.Finding != split.Structure && (g.Finding != split.TreeLike || p.opts.sameParty()):
-		g.rank = max(g.noise.Trivial+1, g.noise.Rank(s.Heights()[:len(s.Values)]))
+		g.rank = max(g.noise.Trivial+1, g.beyond())
 		g.reason = "no eigenvalue is known to stand clear of noise, but a split was asked for"
 	case g.Finding == split.TreeLike:
 		// Modularity cuts a path into about √n parts. A star has just one large value.
@@ -163,6 +200,10 @@ func (g *gap) propose(p *piece) {
 		g.communities = min(p.communities, mostPerGroup*p.groups(terms.Rank))
 	case p.groups(g.rank) < 2:
 		return
+	}
+	// Positive signs in excess add an eigenvalue that the test does not count, and no group.
+	if p.Signed && p.rank == RankGap && g.beyond() > terms.Rank {
+		terms.Rank, g.communities = terms.Rank+1, cmp.Or(g.communities, p.groups(g.rank))
 	}
 	if p.rank != RankBest || g.rank == 0 {
 		g.candidates = []split.Terms{terms}

@@ -25,6 +25,7 @@ const (
 	choseBranches          // modularity's, with some branches replaced by their spectral groups
 	choseSmall
 	choseSpectral
+	choseMixed
 )
 
 // answer is the partition at the level that was chosen.
@@ -42,13 +43,37 @@ func (o Options) followsEvidence() bool {
 	return o.Level != Coarse && o.Method == Auto && o.Refine == RefineFull && o.Resolution == 1 && o.Communities == 0 && !o.sameParty()
 }
 
-// settle returns a component's spectral groups if they are the answer, and otherwise nil.
-func (r *run) settle(ctx context.Context, p *piece, g *gap, a *assignment) ([]int32, error) {
+// settlement is a component's answer, if its spectrum alone gives one.
+type settlement struct {
+	// labels is nil, and chosen is choseModularity, if not.
+	labels []int32
+	chosen choice
+	mixed  *mixture
+}
+
+// settle tries the answers that need no refinement on a component.
+func (r *run) settle(ctx context.Context, p *piece, g *gap, a *assignment) (settlement, error) {
+	if r.opts.Mode == Mixed {
+		m, err := r.mixedGroups(ctx, p, g)
+		if err != nil {
+			return settlement{}, err
+		}
+		if m != nil {
+			return settlement{m.labels, choseMixed, m}, nil
+		}
+	}
 	if !r.opts.followsEvidence() || a == nil || !g.complete(p) || p.Nodes < leastJudged {
-		return nil, nil
+		return settlement{}, nil
 	}
 	p.clock.enter(stageLevel)
-	return r.spectralGroups(ctx, p, a.labels)
+	if plausible, err := r.plausible(ctx, p, a.labels); err != nil || !plausible {
+		return settlement{}, err
+	}
+	groups, err := r.spectralGroups(ctx, p, a.labels, false)
+	if err != nil || groups == nil {
+		return settlement{}, err
+	}
+	return settlement{labels: groups, chosen: choseSpectral}, nil
 }
 
 // chooseLevel returns the answer, given the refined partition.
@@ -104,9 +129,8 @@ func (r *run) weighComponents(ctx context.Context, c *components, coarse []int32
 	all, choices := c.scope(r.graph), make([]choice, len(c.sizes))
 	var open []int
 	for k, size := range c.sizes {
-		if c.settled[k] {
-			choices[k] = choseSpectral
-		} else if size >= leastJudged && c.structured(k) {
+		choices[k] = c.settled[k]
+		if c.settled[k] == choseModularity && size >= leastJudged && c.structured(k) && !r.opts.Signed {
 			open = append(open, k)
 		}
 	}
@@ -173,10 +197,11 @@ func (r *run) weigh(ctx context.Context, s scope, coarse []int32) (out outcome, 
 		s, measured = s.with(out.parts)
 		links = measured.Among()
 	}
-	if !links.Evenness(nil).Even() {
+	// Where noise was found, pieces of it are still strewn about, and inference gathers them.
+	if even := links.Evenness(nil); !even.Even() && (out.code != int(choseBranches) || even.Lumpy()) {
 		return out, nil
 	}
-	small, err := r.smallGroups(ctx, s, measured)
+	small, err := r.smallGroups(ctx, s, measured, links)
 	if comm.Any(s.graph, small != nil) {
 		out = outcome{small, int(choseSmall)}
 	}
@@ -195,6 +220,8 @@ func (r *run) explainLevel(c *components, a answer) (level, reason string) {
 	}
 	level, reason = "modularity", "The communities are those of highest modularity, since no block model with only noise inside its groups fits better. --level fine looks inside them."
 	switch chosen := a.choices[c.largest]; {
+	case chosen == choseMixed:
+		level, reason = "mixed", "Both ends of the spectrum show structure, so the groups are a block model's, with a rate for every two. The linkage tells which are cohesive and which link to others."
 	case chosen == choseSpectral:
 		level, reason = "spectral", "The spectrum's own groups have only noise inside, so they are the answer, with each node placed by block-model inference. --level coarse maximises modularity instead, which may cut up that noise."
 	case chosen == choseSmall && r.opts.Level != AllLevels:
@@ -205,6 +232,10 @@ func (r *run) explainLevel(c *components, a answer) (level, reason string) {
 		level, reason = "branches", "The communities are those of highest modularity, except where those only cut up noise: there the spectrum's own groups stand. --level coarse keeps the cuts."
 	case c.findings[c.largest] == split.Noise:
 		reason = "No level fits better than another, since the spectrum shows only noise."
+	case c.sizes[c.largest] < leastJudged:
+		reason = "The communities are those of highest modularity, since the graph is too small for a block model to be tested."
+	case r.opts.Signed:
+		reason = "The communities are those of highest signed modularity, since the spectrum's own groups do not explain the graph."
 	}
 	others := 0
 	for k, chosen := range a.choices {

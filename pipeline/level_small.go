@@ -21,33 +21,30 @@ import (
 // smallGroups returns the groups that modularity's communities hide, or nil if they hide
 // none or if the graph is no block model. It also returns those that modularity has found
 // only roughly because they are weak.
-func (r *run) smallGroups(ctx context.Context, coarse scope, measured *blockmodel.Partition) ([]int32, error) {
+func (r *run) smallGroups(ctx context.Context, coarse scope, measured *blockmodel.Partition, links *blockmodel.Links) ([]int32, error) {
 	s := coarse
-	divided, err := r.divideAll(ctx, &s, measured, probeShare)
-	if err != nil || len(s.sizes) > blockmodel.MostGroups || !divided && s.pieces() < leastPieces {
+	divided, err := r.divideAll(ctx, &s, &measured, probeShare)
+	if err != nil || len(s.sizes) > blockmodel.MostGroups || !divided && s.pieces() < leastPieces && links.Evenness(nil).Even() {
 		return nil, err
 	}
 	if divided {
-		s, measured = s.with(s.labels)
 		if measured.Outward().Evenness(nil).Lumpy() {
 			return nil, nil
 		}
+		links = measured.Among()
 	}
-	if s.tiny() || s.nodes() < leastTested*len(s.sizes) && hidesTiny(s, measured) {
+	doubt := measured.Doubt(links)
+	switch {
+	case s.tiny() || s.nodes() < leastTested*len(s.sizes) && hidesTiny(s, measured):
 		if s, err = r.resolve(ctx, s); err != nil {
 			return nil, err
 		}
 		s, measured = s.with(s.labels)
-	} else if !divided {
-		if allNoise(s, measured) {
-			return nil, nil
-		}
-		fit, err := s.infer(ctx, blockmodel.Options{Sweeps: 1})
-		if err != nil || fit.Doubt < weakDoubt && fit.Moved < fewMoved {
-			return nil, err
-		}
+		doubt = 1
+	case !divided && (doubt < weakDoubt && links.Evenness(nil).Even() || allNoise(s, measured)):
+		return nil, nil
 	}
-	if !s.tiny() {
+	if !s.tiny() && (doubt > leastDoubt || !measured.Outward().Evenness(nil).Even()) {
 		if s, measured, err = r.inferAndMend(ctx, s, measured); err != nil {
 			return nil, err
 		}
@@ -87,7 +84,7 @@ func (r *run) inferAndMend(ctx context.Context, s scope, measured *blockmodel.Pa
 			return s, nil, err
 		}
 		s, measured = s.with(fit.Labels)
-		if fit.Doubt < weakDoubt || round == mostRepairs || allNoise(s, measured) {
+		if round == mostRepairs || allNoise(s, measured) {
 			return s, measured, nil
 		}
 		groups := len(s.sizes)
@@ -98,10 +95,12 @@ func (r *run) inferAndMend(ctx context.Context, s scope, measured *blockmodel.Pa
 		if comm.Any(s.graph, joined != nil) {
 			s, measured = s.with(joined)
 		}
-		if _, err := r.divideAll(ctx, &s, measured, 1); err != nil {
-			return s, nil, err
+		if fit.Doubt > weakDoubt {
+			if _, err := r.divideAll(ctx, &s, &measured, 1); err != nil {
+				return s, nil, err
+			}
 		}
-		if s, measured = s.with(s.labels); len(s.sizes) == groups {
+		if len(s.sizes) == groups {
 			return s, measured, nil
 		}
 	}
@@ -111,16 +110,21 @@ func (r *run) inferAndMend(ctx context.Context, s scope, measured *blockmodel.Pa
 func (s scope) tiny() bool { return s.nodes() < leastInferred*len(s.sizes) }
 
 // divideAll divides each community by its own modularity, and the parts again while they
-// divide. Each round begins with a probe, the first of them of this share of the edges, and ends the search if that finds nothing.
-func (r *run) divideAll(ctx context.Context, s *scope, measured *blockmodel.Partition, share float64) (divided bool, err error) {
-	divide := func(in inner) (outcome, error) { return r.divide(ctx, in) }
+// divide. Each round begins with a probe, the first of them of this share of the edges, and
+// the search ends if that finds nothing.
+func (r *run) divideAll(ctx context.Context, s *scope, measured **blockmodel.Partition, share float64) (divided bool, err error) {
 	for range mostDivisions {
-		probe, rest := chooseProbe(measured, len(s.atLeast(leastSplit)), share)
-		parts, codes, err := inEach(ctx, *s, probe, nil, divide)
+		probe, rest := chooseProbe(*measured, len(s.atLeast(leastSplit)), share)
+		parts, codes, err := inEach(ctx, *s, probe, nil, func(in inner) (outcome, error) {
+			if noise, err := r.isLargeNoise(ctx, in); noise || err != nil {
+				return outcome{}, err
+			}
+			return r.divide(ctx, in)
+		})
 		if err != nil || !slices.Contains(codes, showsParts) {
 			return divided, err
 		}
-		more, _, err := inEach(ctx, *s, rest, nil, divide)
+		more, _, err := inEach(ctx, *s, rest, nil, func(in inner) (outcome, error) { return r.divide(ctx, in) })
 		if err != nil {
 			return false, err
 		}
@@ -128,10 +132,23 @@ func (r *run) divideAll(ctx context.Context, s *scope, measured *blockmodel.Part
 			parts[i] = max(parts[i], part)
 		}
 		s.nest(parts)
-		*s, measured = s.with(parts)
+		*s, *measured = s.with(parts)
 		divided, share = true, probeShare
 	}
 	return divided, nil
+}
+
+// isLargeNoise reports whether a community is a large random graph, which modularity is slow
+// to cut up and the spectrum quick to see.
+func (r *run) isLargeNoise(ctx context.Context, in inner) (bool, error) {
+	p := r.newPiece(in.graph, in.member, in.side)
+	if p.Nodes < testFirstFrom {
+		return false, nil
+	}
+	test := p.test(0)
+	test.Limit = 2
+	evidence, err := p.Test(ctx, test)
+	return evidence.Finding == split.Noise, err
 }
 
 // chooseProbe picks some of the first count communities: the smallest, where the resolution
@@ -159,14 +176,6 @@ func chooseProbe(measured *blockmodel.Partition, count int, share float64) (prob
 // divide returns the parts that modularity finds in a community on its own, less its splits
 // of noise.
 func (r *run) divide(ctx context.Context, in inner) (outcome, error) {
-	// Modularity is slow to cut up a large random graph, and the spectrum quick to see one.
-	if p := r.newPiece(in.graph, in.member, in.side); p.Nodes >= testFirstFrom {
-		test := p.test(0)
-		test.Limit = 2
-		if evidence, err := p.Test(ctx, test); err != nil || evidence.Finding == split.Noise {
-			return outcome{}, err
-		}
-	}
 	opts := refine.Options{Seed: r.opts.Seed, Threads: in.graph.Matrix().Threads, Quick: true}
 	labels := make([]int32, in.graph.Rows().Nodes())
 	if in.member != nil {

@@ -13,9 +13,25 @@ import (
 // inference has placed their nodes, each has only noise inside. Modularity would go on to
 // cut up that noise.
 
-// complete reports whether the spectrum has shown every group that it can.
+// complete reports whether the spectrum has shown every group that it can. A signed graph has
+// no other way to more groups than one solve shows, so its spectrum always counts as complete.
 func (g *gap) complete(p *piece) bool {
-	return g.Finding == split.Structure && !g.Partial && p.rank == RankGap && g.rank < p.limit
+	return g.Finding == split.Structure && !g.Partial && p.rank == RankGap && (g.rank < p.limit || p.Signed) && !g.balanced
+}
+
+// plausible turns away, at little cost, the spectral assignments of most real graphs: their
+// groups have too many triangles, or there is structure inside the largest as well as among all.
+func (r *run) plausible(ctx context.Context, p *piece, labels []int32) (bool, error) {
+	s, measured := scope{graph: p.graph, side: p.Side}.with(labels)
+	links := measured.Among()
+	if !s.testable() || measured.Clustered(links) {
+		return false, nil
+	}
+	if links.Evenness(nil).Even() {
+		return true, nil
+	}
+	_, shown, err := r.lookInside(ctx, s, []int{0}, false)
+	return shown == showsNoise, err
 }
 
 // spectralGroups improves a piece's spectral assignment by inference, and returns the groups
@@ -23,35 +39,26 @@ func (g *gap) complete(p *piece) bool {
 //
 // Eigenvalues close to the noise edge may be missed, and two groups then come out as one.
 // Such a group shows its parts when it is tested on its own, so it is split, and all are
-// inferred again.
-func (r *run) spectralGroups(ctx context.Context, p *piece, labels []int32) ([]int32, error) {
+// inferred again. If inference finds that all are one, that stands only if mayBeOne.
+func (r *run) spectralGroups(ctx context.Context, p *piece, labels []int32, mayBeOne bool) ([]int32, error) {
 	s, measured := scope{graph: p.graph, side: p.Side}.with(labels)
-	links := measured.Among()
-	if !s.testable() || measured.Clustered(links) {
-		return nil, nil
-	}
-	// In a real graph the largest group nearly always settles the matter, at little cost:
-	// there is structure inside the groups as well as among them.
-	if !links.Evenness(nil).Even() {
-		if _, shown, err := r.lookInside(ctx, s, []int{0}, false); err != nil || shown != showsNoise {
-			return nil, err
-		}
-	}
-	for range mostRepairs + 1 {
-		// If some groups link to each other more than others do, every two get a rate.
-		general := len(s.sizes) <= blockmodel.MostGeneral && !measured.Among().Evenness(nil).Even()
-		fit, err := s.infer(ctx, blockmodel.Options{General: general})
+	for round := 0; round <= mostRepairs && s.testable(); round++ {
+		fit, err := s.infer(ctx, modelFor(measured))
 		if err != nil {
 			return nil, err
 		}
-		if s, _ = s.with(fit.Labels); !s.testable() {
+		s, measured = s.with(fit.Labels)
+		if len(s.sizes) == 1 && round == 0 && mayBeOne {
+			return s.labels, nil
+		}
+		if !s.testable() {
 			break
 		}
 		parts, shown, err := r.lookInside(ctx, s, s.atLeast(leastTested), true)
-		if err != nil || shown == showsNoise {
+		if err != nil || shown == showsNoise && !measured.Clustered(measured.Among()) {
 			return s.labels, err
 		}
-		if shown == showsMore {
+		if shown != showsParts {
 			break
 		}
 		s.nest(parts)
@@ -101,6 +108,11 @@ func (s scope) testable() bool {
 	return len(s.sizes) > 1 && float64(large.nodes()) >= testedShare*float64(s.nodes())
 }
 
+// modelFor gives every two groups a rate if some link to each other more than others do.
+func modelFor(measured *blockmodel.Partition) blockmodel.Options {
+	return blockmodel.Options{General: len(measured.Sizes) <= blockmodel.MostGeneral && !measured.Among().Evenness(nil).Even()}
+}
+
 // infer runs inference from the scope's labels.
 func (s scope) infer(ctx context.Context, opts blockmodel.Options) (*blockmodel.Fit, error) {
 	return blockmodel.Infer(ctx, s.graph.Matrix(), s.labels, len(s.sizes), opts)
@@ -138,16 +150,20 @@ func (r *run) lookInside(ctx context.Context, s scope, chosen []int, divide bool
 	return parts, slices.Max(append(codes, showsNoise)), err
 }
 
-// assignTerms solves for so many terms of a piece, which may lie close to the noise, and
-// assigns its nodes by them.
+// assignTerms assigns the nodes of a piece by so many significant terms.
 func assignTerms(ctx context.Context, p *piece, terms int) (*assignment, error) {
-	request := p.request(terms)
-	request.Solver.Tol, request.Solver.Hasty = min(request.Solver.Tol, faintTol), false
-	s, err := solve(ctx, p, request)
+	groups := p.groups(terms)
+	if p.Signed {
+		terms++ // a group's own signs are mostly positive, which makes one more
+	}
+	s, err := solve(ctx, p, p.faintRequest(terms))
 	if err != nil {
 		return nil, err
 	}
-	return assign(ctx, p, threshold(p, s, split.Terms{Rank: len(s.Values), Power: p.opts.Power}, 0))
+	if cores := p.Cores(s, len(s.Values)); cores != nil {
+		return &assignment{labels: cores}, nil
+	}
+	return assign(ctx, p, threshold(p, s, split.Terms{Rank: len(s.Values), Power: p.opts.Power}, groups))
 }
 
 // joinNoise undoes modularity's splits of noise, branch by branch. A set of communities whose
@@ -185,7 +201,10 @@ func (r *run) joinNoise(ctx context.Context, s scope, measured *blockmodel.Parti
 		case g.Finding != split.Structure || a == nil || tried:
 			return outcome{}, nil
 		}
-		groups, err := r.spectralGroups(ctx, p, a.labels)
+		if cores := p.Cores(g.spectrum, g.rank); cores != nil {
+			a.labels = cores
+		}
+		groups, err := r.spectralGroups(ctx, p, a.labels, int(p.Nodes) < s.nodes())
 		if err != nil || groups == nil {
 			return outcome{}, err
 		}
@@ -213,7 +232,10 @@ func suspects(measured *blockmodel.Partition, links *blockmodel.Links, into []in
 		alone, pieces, entries := slices.Repeat([]int32{-1}, len(into)), scope{}, 0.0
 		for k, to := range into {
 			if int(to) == set {
-				alone[k], pieces.sizes, entries = int32(k), append(pieces.sizes, measured.Sizes[k]), entries+measured.Entries[k]
+				pieces.sizes, entries = append(pieces.sizes, measured.Sizes[k]), entries+measured.Entries[k]
+			}
+			if int(to) == set && dustBelow*measured.Sizes[k] >= measured.Sizes[set] {
+				alone[k] = int32(k)
 			}
 		}
 		if len(pieces.sizes) < 2 || entries < leastInnerDegree*float64(pieces.nodes()) {

@@ -24,6 +24,8 @@ type piece struct {
 	communities int
 	// memory is what a stage may use, or 0 without a limit.
 	memory int64
+	// centred says that a signed piece has had its weights centred.
+	centred bool
 	// published is set for the paper's method.
 	published *paper.Splitter
 	// The main piece, whose stages and spectrum are reported, has a clock and a checkpoint.
@@ -33,7 +35,13 @@ type piece struct {
 
 // newPiece returns the rows of g that member marks; nil means all.
 func (r *run) newPiece(g site.Graph, member []bool, side []uint8) *piece {
-	return &piece{Piece: split.NewPiece(g.Matrix(), member, side), graph: g, opts: r.opts, limit: r.opts.Extremal, memory: r.spare}
+	p := &piece{graph: g, opts: r.opts, limit: r.opts.Extremal, memory: r.spare}
+	if r.opts.Signed {
+		p.Piece = split.NewSignedPiece(g.Matrix(), member)
+	} else {
+		p.Piece = split.NewPiece(g.Matrix(), member, side)
+	}
+	return p
 }
 
 // copyPiece returns a copy of one of a graph's pieces.
@@ -80,7 +88,7 @@ func (p *piece) groups(terms int) int {
 	switch {
 	case p.opts.sameParty() && p.Side != nil:
 		return 2 * terms
-	case p.opts.sameParty() || p.opts.Matrix == Modularity:
+	case p.opts.sameParty() || p.opts.Matrix == Modularity || p.Signed:
 		return terms + 1
 	}
 	return terms
@@ -92,7 +100,7 @@ func (p *piece) termsFor(communities int) int {
 	switch {
 	case p.opts.sameParty():
 		communities = (communities + 1) / 2
-	case p.opts.Matrix == Modularity:
+	case p.opts.Matrix == Modularity || p.Signed:
 		communities = max(1, communities-1)
 	}
 	return min(communities, p.opts.Extremal)

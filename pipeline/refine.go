@@ -44,7 +44,7 @@ func (r *run) refine(ctx context.Context, s *start) (out refined, err error) {
 	r.clock.enter(stageRefine)
 	opts := refine.Options{
 		Resolution: r.opts.Resolution, Seed: r.opts.Seed, Threads: r.opts.Threads,
-		Frozen: s.frozen, KeepCount: r.opts.Communities > 0,
+		Frozen: s.frozen, Signed: r.opts.Signed, KeepCount: r.opts.Communities > 0,
 	}
 	if (r.opts.Directed || r.opts.sameParty()) && !s.mixedSides {
 		opts.Side = r.graph.Side

@@ -243,6 +243,13 @@ func randomOptions(rng *rand.Rand) pipeline.Options {
 			Refine: []pipeline.Refine{"", pipeline.RefineMoves, pipeline.RefineNone}[rng.IntN(3)], Seed: rng.Uint64(),
 			Method: []pipeline.Method{"", "", "", pipeline.Paper}[rng.IntN(4)], KeepFirst: rng.IntN(4) == 0, Overlap: rng.IntN(4) == 0,
 			Power: []int{0, 1, 3}[rng.IntN(3)], Resolution: []float64{0, 0, 0.2, 5}[rng.IntN(4)],
+			Confidence: rng.IntN(4) == 0,
+		}
+		switch rng.IntN(12) {
+		case 0:
+			return pipeline.Options{Mode: pipeline.Mixed, Directed: opts.Directed, Extremal: opts.Extremal, Confidence: opts.Confidence, Seed: opts.Seed}
+		case 1:
+			return pipeline.Options{Signed: true, Communities: opts.Communities, Rank: opts.Rank, Refine: opts.Refine, Confidence: opts.Confidence, Seed: opts.Seed}
 		}
 		if opts.Mode == "" || opts.Directed {
 			opts.Level = []pipeline.Level{"", "", pipeline.Fine, pipeline.AllLevels}[rng.IntN(4)]
@@ -262,6 +269,11 @@ func TestTinyAndOddGraphs(t *testing.T) {
 			s.link(rng.IntN(n), rng.IntN(n), scale*math.Exp(spread*rng.NormFloat64())*float64(min(1, rng.IntN(20))))
 		}
 		opts := randomOptions(rng)
+		for k := range s.edges.Weights {
+			if opts.Signed && rng.IntN(3) == 0 {
+				s.edges.Weights[k] *= -1
+			}
+		}
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			defer func() {
 				if t.Failed() {
@@ -305,7 +317,10 @@ func checkResult(t *testing.T, g *sparsemat.Graph, res *pipeline.Result) {
 			t.Fatalf("membership %+v", m)
 		}
 	}
-	if opts.Communities > 0 || opts.Directed || opts.Mode != pipeline.Unipartite || opts.Refine == pipeline.RefineNone {
+	if opts.Confidence && (len(res.Confidence) != nodes || slices.ContainsFunc(res.Confidence, func(p float32) bool { return !(p >= 0 && p <= 1) })) {
+		t.Fatalf("confidence %g", res.Confidence)
+	}
+	if opts.Communities > 0 || opts.Signed || opts.Directed || opts.Mode != pipeline.Unipartite || opts.Refine == pipeline.RefineNone {
 		return
 	}
 	pieces := graphops.Subgraphs(g, res.Community, res.Communities)

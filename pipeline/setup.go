@@ -44,7 +44,7 @@ func newRun(ctx context.Context, input site.Graph, opts Options, trace *split.Tr
 }
 
 func (r *run) prepare(input site.Graph) (err error) {
-	r.graph, err = site.Prepare(input, site.Form{Unweighted: r.opts.Unweighted, Directed: r.opts.Directed})
+	r.graph, err = site.Prepare(input, site.Form{Unweighted: r.opts.Unweighted, Signed: r.opts.Signed, Directed: r.opts.Directed})
 	if err != nil {
 		return err
 	}

@@ -41,7 +41,11 @@ func findSpectrum(ctx context.Context, p *piece) (spectrum, error) {
 
 func noiseGap(p *piece) split.NoiseGap {
 	edge := p.NoiseEdge(p.matrix())
-	return split.NoiseGap{Edge: edge, Clear: p.ClearOf(edge), Trivial: p.end().Trivial(p.matrix()), Least: p.least}
+	noise := split.NoiseGap{Edge: edge, Clear: p.ClearOf(edge), Least: p.least}
+	if !p.Signed {
+		noise.Trivial = p.end().Trivial(p.matrix())
+	}
+	return noise
 }
 
 // pairs returns the most eigenpairs that the piece's solve may need.
@@ -81,12 +85,19 @@ func (p *piece) request(pairs int) split.Request {
 	return r
 }
 
+// faintRequest is request for pairs that a test has counted, and that may lie close to the noise.
+func (p *piece) faintRequest(pairs int) split.Request {
+	r := p.request(pairs)
+	r.Solver.Tol, r.Solver.Hasty = min(r.Solver.Tol, faintTol), false
+	return r
+}
+
 func solve(ctx context.Context, p *piece, request split.Request) (*split.Spectrum, error) {
 	s, err := split.Solve(ctx, p.Operator(p.matrix()), request)
 	if err != nil {
 		return nil, err
 	}
-	if p.opts.Matrix == Normalized && s.End == split.Top && len(s.Values) > 1 && !p.rough() && p.published == nil {
+	if p.opts.Matrix == Normalized && s.End == split.Top && len(s.Values) > 1 && !p.rough() && p.published == nil && !p.Signed {
 		p.RebuildTails(s)
 	}
 	return s, nil

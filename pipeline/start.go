@@ -27,19 +27,19 @@ type start struct {
 
 // mainFindings is what the main piece showed. It holds no eigenvector.
 type mainFindings struct {
-	nodes     int
-	spectrum  Spectrum
-	finding   split.Finding
-	rewired   *split.Rewiring
-	opposed   bool
-	power     int
-	published *paper.Result
+	nodes             int
+	spectrum          Spectrum
+	finding           split.Finding
+	rewired           *split.Rewiring
+	opposed, balanced bool
+	power             int
+	published         *paper.Result
 }
 
 // record notes what the main piece showed; a is nil if it stayed whole.
 func (r *run) record(p *piece, g *gap, a *assignment) mainFindings {
 	s, terms := g.spectrum, split.Terms{Rank: g.rank, Power: r.opts.Power}
-	found := mainFindings{nodes: int(p.Nodes), finding: g.Finding, rewired: g.rewired, opposed: g.Opposed, spectrum: Spectrum{
+	found := mainFindings{nodes: int(p.Nodes), finding: g.Finding, rewired: g.rewired, opposed: g.Opposed, balanced: g.balanced, spectrum: Spectrum{
 		Values: slices.Clone(s.Values), Residual: s.Residual, Reason: g.reason,
 		NoiseEdge: g.noise.Edge, Significant: g.Significant, Products: s.Products + g.Products,
 	}}

@@ -37,10 +37,12 @@ const (
 	// testedShare of the nodes must lie in such groups.
 	leastTested, testedShare = 50, 0.9
 	// Groups are weak if inference expects to have the share weakDoubt of the nodes wrong.
-	// If they are not, and it moves less than fewMoved, it has nothing to add to modularity.
-	weakDoubt, fewMoved = 0.02, 0.005
+	// With less than leastDoubt it has nothing to add.
+	weakDoubt, leastDoubt = 0.02, 0.002
 	// faintTol is the residual that sets a faint group's eigenvalue apart from the bulk's.
 	faintTol = 3e-3
+	// perturbedRuns give a stability to about a tenth.
+	perturbedRuns = 8
 	// From testFirstFrom nodes on, the test of significance costs less than modularity.
 	testFirstFrom = 500
 	// A group may turn out to be mostMissed groups, and that may happen mostRepairs times.
@@ -48,6 +50,8 @@ const (
 	// leastPieces is the fewest communities of like size into which modularity cuts a
 	// graph's noise, or packs its small groups.
 	leastPieces = 4
+	// A community with under 1/dustBelow of the nodes of a set's largest is no piece of it.
+	dustBelow = 10
 	// leastFreedom is the fewest degrees of freedom from which evenness is evidence.
 	leastFreedom = 10
 	// leastInnerDegree keeps the twigs of a sparse mesh or tree, which are joined by single
@@ -57,7 +61,7 @@ const (
 	leastInferred = 16
 	// A probe takes probeShare of the communities' edges, which bounds what it costs a graph
 	// that hides nothing, or probeEntries, which cost nothing.
-	probeShare, probeEntries = 1.0 / 16, 1 << 15
+	probeShare, probeEntries = 1.0 / 32, 1 << 15
 	// Each division finds up to about the root of a community's edges in parts, so
 	// mostDivisions reach any size.
 	mostDivisions = 3

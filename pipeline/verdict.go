@@ -71,7 +71,7 @@ func (r *run) verdict(s *start, res *Result) (structured bool, words string) {
 		subject = fmt.Sprintf("the largest component (%s)", plural(main.nodes, "node", "nodes"))
 	}
 	structured, words = main.finding == split.Structure || c.minorStructured, r.describeMain(main, subject, c.mainCut)
-	if main.finding != split.Structure && main.nodes > 2 && 2*main.nodes <= r.graph.Nodes-c.isolated && r.opts.Mode == Unipartite {
+	if main.finding != split.Structure && main.nodes > 2 && 2*main.nodes <= r.graph.Nodes-c.isolated && r.opts.Mode != Multipartite {
 		structured = true
 		words = fmt.Sprintf("The graph falls apart: %s has at most half of the linked nodes, and shows no significant structure within.", subject)
 		if !c.mainCut && !r.opts.AlwaysSplit {
@@ -95,6 +95,8 @@ func (r *run) describeMain(main mainFindings, subject string, cut bool) string {
 	o, kind := r.opts, "community structure"
 	if o.Mode == Multipartite {
 		kind = "same-party structure"
+	} else if o.Mode == Mixed {
+		kind = "structure"
 	}
 	fate := uncut
 	switch {
@@ -107,6 +109,9 @@ func (r *run) describeMain(main mainFindings, subject string, cut bool) string {
 	}
 	switch main.finding {
 	case split.Structure:
+		if main.balanced {
+			return fmt.Sprintf("There is %s in %s: its triangles are far more balanced than random signs would make them.", kind, subject)
+		}
 		if main.rewired != nil {
 			return fmt.Sprintf("There is %s in %s: it divides more clearly than %s.", kind, subject, describeCopies(main.rewired))
 		}
@@ -114,7 +119,11 @@ func (r *run) describeMain(main mainFindings, subject string, cut bool) string {
 		if main.spectrum.Significant >= o.Extremal || o.Rank > 0 || o.Communities > 0 {
 			count = "at least " + count
 		}
-		return fmt.Sprintf("There is %s in %s: %s clear of noise.", kind, subject, count)
+		words := fmt.Sprintf("There is %s in %s: %s clear of noise.", kind, subject, count)
+		if main.opposed && o.Mode == Unipartite {
+			words += " The bottom of its spectrum shows groups that link to each other too, and --mode mixed finds both kinds."
+		}
+		return words
 	case split.TreeLike:
 		return fmt.Sprintf("Undecided: %s is tree-like, with too few cycles to tell structure from noise. %s", subject, fate)
 	case split.Unfinished:
@@ -122,7 +131,7 @@ func (r *run) describeMain(main mainFindings, subject string, cut bool) string {
 	}
 	if main.opposed {
 		return fmt.Sprintf("No significant %s, but %s is not random: the bottom of its spectrum shows groups that link to each other "+
-			"and not within, which --mode multipartite finds. %s", kind, subject, r.fateOfNoise(cut))
+			"and not within, which --mode multipartite or --mode mixed finds. %s", kind, subject, r.fateOfNoise(cut))
 	}
 	return fmt.Sprintf("No significant %s: the spectrum of %s is that of a random graph with the same degrees. %s", kind, subject, r.fateOfNoise(cut))
 }
@@ -161,6 +170,9 @@ func (r *run) advise(main mainFindings, c census, res *Result) {
 	}
 	if free && o.Mode == Multipartite && main.spectrum.Rank == o.Extremal {
 		r.notice("there may be more same-party communities than %d eigenvalues can show: raise --extremal or, on a bipartite graph, use --level fine", o.Extremal)
+	}
+	if res.Chosen == "mixed" && main.spectrum.Significant > o.Extremal {
+		r.notice("there may be more groups than %d eigenvalues from each end can show: raise --extremal", o.Extremal)
 	}
 	if c.isolated > 0 {
 		r.notice("%s", plural(c.isolated, "isolated node is a community of its own", "isolated nodes are each a community of their own"))

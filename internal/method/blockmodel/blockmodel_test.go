@@ -109,11 +109,11 @@ func TestSameBeliefsOnAnyThreadsAndNoneForOutsiders(t *testing.T) {
 	g, truth := testgraph.Blocks{Sizes: slices.Repeat([]int{700}, 12), Degree: 12, Rate: testgraph.Assortative(12)}.Draw(t)
 	labels := blur(truth, 12)
 	labels[5], labels[4000] = -1, -1
-	one, err := Infer(t.Context(), adjacency(g, 1), labels, 13, Options{Sweeps: 5})
+	one, err := Infer(t.Context(), adjacency(g, 1), labels, 13, Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	five, err := Infer(t.Context(), adjacency(g, 5), labels, 13, Options{Sweeps: 5})
+	five, err := Infer(t.Context(), adjacency(g, 5), labels, 13, Options{})
 	if err != nil || !slices.Equal(one.Labels, five.Labels) || !slices.Equal(one.Confidence, five.Confidence) {
 		t.Errorf("the threads matter (%v)", err)
 	}
@@ -152,6 +152,12 @@ func TestHalvesOfAGroupAreJoinedAndUnionsAreClustered(t *testing.T) {
 	}
 	if p := Measure(adjacency(g, 0), unions, 3); !p.Clustered(p.Among()) {
 		t.Error("unions of four groups have no more triangles than noise")
+	}
+	if p := Measure(adjacency(g, 0), halves, 24); p.Doubt(p.Among()) < 0.3 {
+		t.Errorf("random halves leave a doubt of only %g", p.Doubt(p.Among()))
+	}
+	if p := Measure(adjacency(g, 0), truth, 12); p.Doubt(p.Among()) > 0.01 {
+		t.Errorf("clear groups leave a doubt of %g", p.Doubt(p.Among()))
 	}
 	// Of a node's edges 30/41 stay inside, which is 12·30/41 times chance.
 	in, out := 12*30.0/41, 12.0/41

@@ -22,9 +22,9 @@
 package blockmodel
 
 import (
-	"cmp"
 	"context"
 	"fmt"
+	"math"
 
 	"github.com/ssbig/ssbig/internal/solver/linop"
 	"github.com/ssbig/ssbig/internal/system/comm"
@@ -40,22 +40,17 @@ type Options struct {
 	// Otherwise each group has one rate inside and one outwards, and the work does not
 	// grow with the number of groups.
 	General bool
-	// Sweeps limits the sweeps; 0 goes on until the beliefs have settled.
-	Sweeps int
 }
 
 // Fit is the outcome of inference.
 type Fit struct {
-	// Labels holds each node's likeliest group, and Confidence its probability. Groups keep
-	// their numbers, though some may have lost all their nodes.
-	Labels     []int32
+	// Labels holds each node's likeliest group. Groups keep their numbers, though some may
+	// have lost all their nodes.
+	Labels []int32
+	// Confidence holds the probability of the group that each node started in.
 	Confidence []float32
-	// Doubt is the share of the nodes that the model expects to have got wrong, and Moved
-	// the share that changed groups.
-	Doubt, Moved float64
-	// Settled says that more than these Sweeps would change nothing that matters.
-	Settled bool
-	Sweeps  int
+	// Doubt is the share of the nodes that the model expects to have got wrong.
+	Doubt float64
 }
 
 // Infer improves labels, which lie below groups, on an undirected graph without self-loops
@@ -69,30 +64,83 @@ func Infer(ctx context.Context, a *linop.Matrix, labels []int32, groups int, opt
 	defer pool.Release()
 	p := newPropagation(a, labels, groups, opts.General, &pool)
 	fit := new(Fit)
-	for ; !fit.Settled && fit.Sweeps < cmp.Or(opts.Sweeps, mostSweeps); fit.Sweeps++ {
+	for sweep := range mostSweeps {
 		if err := comm.Err(ctx, a); err != nil {
 			return nil, err
 		}
 		inertia := 0.0
-		if fit.Sweeps >= undampedSweeps {
+		if sweep >= undampedSweeps {
 			inertia = damping
 		}
 		totals := p.sweep(inertia)
 		fit.Doubt = totals.doubt
-		fit.Settled = totals.change < settledChange+settledShare*totals.doubt
+		if totals.change < settledChange+settledShare*totals.doubt {
+			break
+		}
 	}
+	twins := p.twins()
 	fit.Labels, fit.Confidence = make([]int32, a.Rows), make([]float32, a.Rows)
-	moved := a.Reduce(1, func(_, lo, hi int, moved []float64) {
+	a.Each(func(_, lo, hi int) {
 		for i := lo; i < hi; i++ {
-			lead := p.now.lead[i]
-			fit.Labels[i], fit.Confidence[i] = groupOf(lead), float32(probabilityOf(lead))
-			if lead == 0 {
-				fit.Labels[i] = -1
-			} else if fit.Labels[i] != labels[i] {
-				moved[0]++
+			fit.Labels[i] = -1
+			if p.now.lead[i] != 0 {
+				belief := p.now.of(i)
+				fit.Labels[i], fit.Confidence[i] = likeliestOf(belief, twins), float32(probability(belief, labels[i]))
 			}
 		}
 	})
-	fit.Moved = moved[0] / max(1, p.census.overall[0])
 	return fit, nil
+}
+
+// twins maps each group to the first that the beliefs cannot tell it from, which is mostly
+// itself. A spectrum may show more groups than there are. It returns nil if groups are many.
+func (p *propagation) twins() []int32 {
+	k := p.groups
+	if k > MostGeneral {
+		return nil
+	}
+	mixing := p.a.Reduce(k*k, func(_, lo, hi int, sum []float64) {
+		for i := lo; i < hi; i++ {
+			if p.now.lead[i] == 0 {
+				continue
+			}
+			for _, e := range p.now.of(i) {
+				for _, f := range p.now.of(i) {
+					sum[int(groupOf(e))*k+int(groupOf(f))] += probabilityOf(e) * probabilityOf(f)
+				}
+			}
+		}
+	})
+	twins := make([]int32, k)
+	for r := range k {
+		twins[r] = int32(r)
+		for s := range r {
+			// The cosine of two groups' columns of beliefs is 1 if no node tells them apart.
+			if mixing[r*k+s] > twinMixing*math.Sqrt(mixing[r*k+r]*mixing[s*k+s]) {
+				twins[r] = twins[s]
+				break
+			}
+		}
+	}
+	return twins
+}
+
+// likeliestOf returns a belief's likeliest group, with twins counted as one.
+func likeliestOf(belief []entry, twins []int32) (best int32) {
+	if twins == nil {
+		return groupOf(belief[0])
+	}
+	most := 0.0
+	for _, e := range belief {
+		sum := 0.0
+		for _, f := range belief {
+			if twins[groupOf(f)] == twins[groupOf(e)] {
+				sum += probabilityOf(f)
+			}
+		}
+		if sum > most {
+			best, most = twins[groupOf(e)], sum
+		}
+	}
+	return best
 }

@@ -7,8 +7,8 @@ import (
 	"github.com/ssbig/ssbig/internal/system/pages"
 )
 
-// Partition is a division of a graph's nodes, measured for the tests of the model. Its
-// weights must be positive.
+// Partition is a division of a graph's nodes, measured for the tests of the model. They
+// heed only the magnitudes of the weights.
 type Partition struct {
 	a *linop.Matrix
 	// labels holds the own rows' groups and then the ghosts'.
@@ -46,10 +46,75 @@ func (p *Partition) eachWeight(i int, fn func(group int32, w float64)) {
 	for k := p.a.Offsets[i]; k < p.a.Offsets[i+1]; k++ {
 		w := 1.0
 		if p.a.Values != nil {
-			w = p.a.Values[k]
+			w = math.Abs(p.a.Values[k])
 		}
 		fn(p.labels[p.a.Columns[k]], w)
 	}
+}
+
+// Doubt estimates, from a sample of the nodes, the share that the planted partition would put
+// in another group. A node's odds for group r are its size times (1 + c(r))^k, for k neighbours
+// there, where 1 + c(r) is the ratio of the rates inside and outside. Weights are not heeded.
+func (p *Partition) Doubt(t *Links) float64 {
+	var inside, ends, nodes, entries float64
+	for r := range t.rows {
+		inside, ends = inside+t.count[r*(t.columns+1)]/t.sampled, ends+p.Entries[r]
+	}
+	for r, size := range p.Sizes {
+		nodes, entries = nodes+float64(size), entries+p.Entries[r]
+	}
+	ratio := (inside + 1) / max(ends-inside, ends/100)
+	sums, counts := make([]float64, 2), map[int32]float64{}
+	for i, own := range p.labels[:p.a.Rows] {
+		if own < 0 || !p.inSample(i, doubtedNodes/nodes) {
+			continue
+		}
+		clear(counts)
+		p.eachWeight(i, func(r int32, _ float64) { counts[r]++ })
+		score := func(r int32) float64 {
+			return math.Log(float64(p.Sizes[r])) + counts[r]*math.Log(ratio*(entries-p.Entries[r]+1)/p.Entries[r])
+		}
+		ownScore, others := score(own), fixed(0)
+		for r := range counts {
+			if r != own && r >= 0 {
+				others.add(math.Exp(min(score(r)-ownScore, 10)))
+			}
+		}
+		sums[0], sums[1] = sums[0]+1, sums[1]+float64(others)/float64(others+fixedOne)
+	}
+	p.a.Sum(sums)
+	return sums[1] / max(sums[0], 1)
+}
+
+// Linkage returns, for every two of so many of the largest groups, the weight between them
+// over what the degrees alone lead one to expect: e(r,s)·2m / (v(r)·v(s)).
+func (p *Partition) Linkage(most int) [][]float64 {
+	k := min(len(p.Sizes), most)
+	// Each row ends with its volume, and the last element is the whole graph's.
+	sums := p.a.Reduce(k*(k+1)+1, func(_, lo, hi int, sum []float64) {
+		for i := lo; i < hi; i++ {
+			r := int(p.labels[i])
+			p.eachWeight(i, func(s int32, w float64) {
+				sum[len(sum)-1] += w
+				if uint(r) < uint(k) {
+					sum[r*(k+1)+k] += w
+				}
+				if uint(r) < uint(k) && uint(s) < uint(k) {
+					sum[r*(k+1)+int(s)] += w
+				}
+			})
+		}
+	})
+	table := make([][]float64, k)
+	for r := range table {
+		table[r] = make([]float64, k)
+		for s := range k {
+			if between := sums[r*(k+1)+s]; between > 0 {
+				table[r][s] = between / sums[r*(k+1)+k] * (sums[len(sums)-1] / sums[s*(k+1)+k])
+			}
+		}
+	}
+	return table
 }
 
 // Scale is what modularity needs to know to find groups like a partition's own.

@@ -72,7 +72,7 @@ type candidate struct {
 
 func newPropagation(a *linop.Matrix, labels []int32, groups int, general bool, pool *pages.Pool) *propagation {
 	p := &propagation{
-		a: a, groups: groups, layers: newLayering(a), listAll: general || groups <= support,
+		a: a, groups: groups, layers: newLayering(a), listAll: general || groups <= fewGroups,
 		now: newBeliefs(pool, a.Rows+a.Ghosts(), groups), before: newBeliefs(pool, a.Rows, groups),
 		workers: make([]*worker, a.Workers()), sums: make([][]fixed, a.Workers()),
 	}
@@ -264,7 +264,7 @@ func (w *worker) normalize(rest float64) {
 	}
 	sum := 0.0
 	if rest-top > negligible {
-		sum = math.Exp(min(rest-top, 100))
+		sum = math.Exp(min(rest-top, mostRest))
 	}
 	for _, r := range w.listed {
 		c := &w.candidates[r]
@@ -310,7 +310,21 @@ func (w *worker) likeliest(belief []entry, floor float64) []entry {
 			belief = insert(belief, pack(r, p))
 		}
 	}
+	if len(belief) == support && len(w.candidates) <= fewGroups {
+		rescale(belief)
+	}
 	return belief
+}
+
+// rescale makes the probabilities sum to 1.
+func rescale(entries []entry) {
+	sum := 0.0
+	for _, e := range entries {
+		sum += probabilityOf(e)
+	}
+	for k, e := range entries {
+		entries[k] = pack(groupOf(e), probabilityOf(e)/sum)
+	}
 }
 
 // insert puts e in its place among falling entries, and drops the last if they are full.

@@ -5,6 +5,12 @@ const (
 	// support is the most groups that a node's belief names. Eight entries fill half a
 	// cache line, and what lies beyond them says next to nothing to a neighbour.
 	support = 8
+	// Up to fewGroups, every node weighs every group. Among more, those of no neighbour are
+	// taken together, roughly, and so may outscore the best of the others by only mostRest.
+	fewGroups, mostRest = 2 * support, 1.5
+	// Two groups are one if the cosine between the nodes' beliefs in them is above twinMixing.
+	// Only groups at the very threshold of detection come as close.
+	twinMixing = 0.8
 	// A probability is dropped from a belief once it is below faintest, and would change
 	// a neighbour's odds by less than faintEvidence.
 	faintest, faintEvidence = 0.01, 0.05
@@ -48,6 +54,8 @@ const (
 
 	// Wedges are taken at sampledNodes nodes, among the first wedgeArms inner edges of each.
 	sampledNodes, wedgeArms = 1 << 10, 7
+	// doubtedNodes tell a doubt of a hundredth to a sixth of itself.
+	doubtedNodes = 1 << 11
 	// clusteredAbove allows for the triangles of misplaced nodes and of a missed group.
 	clusteredAbove = 1.25
 )

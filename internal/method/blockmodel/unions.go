@@ -1,6 +1,9 @@
 package blockmodel
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // cluster is a set of groups in the course of NoiseUnions.
 type cluster struct {
@@ -99,4 +102,19 @@ func information(table []float64, k, r, s int) float64 {
 	}
 	all := rr + ss + 2*rs
 	return (xLogX(rr) + xLogX(ss) + 2*xLogX(rs) - 2*xLogX(rr+rs) - 2*xLogX(ss+rs) + xLogX(all) - math.Log(1+all)) / 2
+}
+
+// DescriptionLength returns the nats that it takes to state the labels, a rate for every two
+// groups, and then the edges, up to a constant. It needs a table from Among with every group.
+func (t *Links) DescriptionLength() float64 {
+	var length, nodes, entries float64
+	for r, row := range slices.Collect(slices.Chunk(t.symmetric(t.count, 1), t.rows)) {
+		volume := 0.0
+		for _, e := range row {
+			volume, length = volume+e, length-xLogX(e)/2
+		}
+		length += xLogX(volume) - xLogX(float64(t.sizes[r]))
+		nodes, entries = nodes+float64(t.sizes[r]), entries+volume
+	}
+	return length + xLogX(nodes) - xLogX(entries)/2 + float64(t.rows*(t.rows+1))/4*math.Log(1+entries)
 }

@@ -21,6 +21,8 @@ const MadeSymmetric = "the graph is directed and was made symmetric; --directed 
 type Form struct {
 	// Unweighted drops the weights, and RawWeights leaves them just as they are.
 	Unweighted, RawWeights bool
+	// Signed allows negative weights, in a single process. The graph then has no sides.
+	Signed bool
 	// Directed gives the bipartite graph of senders and receivers, in a single process.
 	// Without it a directed graph is made symmetric.
 	Directed bool
@@ -56,7 +58,7 @@ func Prepare(input Graph, form Form) (*Prepared, error) {
 		rows.Values = nil
 	}
 	if !form.RawWeights {
-		if err := p.normalizeWeights(); err != nil {
+		if err := p.normalizeWeights(form.Signed); err != nil {
 			return nil, err
 		}
 	}
@@ -67,7 +69,7 @@ func Prepare(input Graph, form Form) (*Prepared, error) {
 		return nil, err
 	}
 	p.Nodes, p.Entries = dist.Total(p, p.Rows().Nodes()), dist.Total(p, len(p.Rows().Columns))
-	if p.Entries > 0 || p.Rows().Left > 0 {
+	if !form.Signed && (p.Entries > 0 || p.Rows().Left > 0) {
 		p.Side = p.twoColor()
 	}
 	return p, nil
@@ -97,15 +99,22 @@ func (p *Prepared) symmetrize(keepDirection bool) error {
 	return nil
 }
 
-// normalizeWeights refuses negative weights, drops edges of weight 0, and scales weights
+// normalizeWeights refuses negative weights unless signed, drops edges of weight 0, and scales weights
 // whose squares would leave the range of a float. Communities do not depend on that scale.
-func (p *Prepared) normalizeWeights() error {
+func (p *Prepared) normalizeWeights(signed bool) error {
 	least, most := WeightRange(p)
+	if least < 0 && !signed {
+		return p.Agree(p.negativeWeight())
+	}
+	if least < 0 {
+		least, most = most, max(most, -least)
+		for _, w := range p.Rows().Values {
+			least = min(math.Abs(least), math.Abs(w))
+		}
+	}
 	switch {
 	case least > most:
 		return nil
-	case least < 0:
-		return p.Agree(p.negativeWeight())
 	case most > 1/negligible || most < negligible && most > 0:
 		p.Unit = most
 	case least > most*negligible:
@@ -117,9 +126,9 @@ func (p *Prepared) normalizeWeights() error {
 	for i := range g.Nodes() {
 		columns, values := g.Row(i)
 		for k, w := range values {
-			if w > most*negligible {
+			if math.Abs(w) > most*negligible {
 				out.Columns, out.Values = append(out.Columns, columns[k]), append(out.Values, w/p.Unit)
-			} else if w > 0 {
+			} else if w != 0 {
 				tiny++
 			}
 		}
@@ -151,6 +160,6 @@ func (p *Prepared) negativeWeight() error {
 		return nil
 	}
 	row, _ := slices.BinarySearch(g.Offsets, int64(k)+1)
-	return fmt.Errorf("the edge from %q to %q has the negative weight %g; communities need weights of 0 or more, or --unweighted",
+	return fmt.Errorf("the edge from %q to %q has the negative weight %g; --signed takes such weights for antagonism, and --unweighted ignores them",
 		p.name(row-1), p.name(int(g.Columns[k])), g.Values[k])
 }

@@ -4,6 +4,7 @@ package site
 
 import (
 	"context"
+	"slices"
 
 	"github.com/ssbig/ssbig/internal/method/graphops"
 	"github.com/ssbig/ssbig/internal/method/metrics"
@@ -29,7 +30,8 @@ type Graph interface {
 	Deal(labels []int32, sizes, chosen []int, side []uint8) *Hand
 	// BySize numbers communities from 0, largest first, and counts them.
 	BySize(labels []int32) ([]int32, int)
-	// Modularity is Newman's or, given the nodes' sides, Barber's.
+	// Modularity is Newman's or, given the nodes' sides, Barber's. With negative weights it
+	// is the signed one.
 	Modularity(labels []int32, side []uint8, resolution float64) float64
 	// Moves and Full are package refine's. Unless the count is kept, communities come
 	// back connected.
@@ -108,6 +110,10 @@ func (a alone) Deal(labels []int32, sizes, chosen []int, side []uint8) *Hand {
 func (alone) BySize(labels []int32) ([]int32, int) { return graphops.BySize(labels) }
 
 func (a alone) Modularity(labels []int32, side []uint8, resolution float64) float64 {
+	if slices.ContainsFunc(a.g.Values, func(w float64) bool { return w < 0 }) {
+		signed, _ := metrics.Signed(a.g, labels, resolution, a.threads)
+		return signed
+	}
 	if side == nil {
 		return metrics.Modularity(a.g, labels, resolution, a.threads)
 	}

@@ -36,6 +36,9 @@ func (t *Trace) SolveFarEnd(ctx context.Context, count, threads int) ([]float64,
 
 func (t *Trace) operator(g *sparsemat.Graph, member []bool, threads int) *linop.Matrix {
 	m := &linop.Matrix{Span: comm.Whole(g.Nodes(), threads), Offsets: g.Offsets, Columns: g.Columns, Values: g.Values}
+	if t.Signed {
+		return NewSignedPiece(m, member).Operator(t.Matrix)
+	}
 	return NewPiece(m, member, nil).Operator(t.Matrix)
 }
 

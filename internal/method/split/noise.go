@@ -73,7 +73,21 @@ func (p *Piece) NoiseEdge(kind Matrix) float64 {
 		}
 		least = min(least, total/(t*squares))
 	}
-	return math.Sqrt(least) * unit / scale * p.spread(2*p.Edges, squares)
+	return math.Sqrt(least) * unit / scale * p.spread(p.netWeight()/unit, squares)
+}
+
+// netWeight returns the sum of the piece's entries, with their signs.
+func (p *Piece) netWeight() float64 {
+	if !p.Signed {
+		return p.total
+	}
+	net := 0.0
+	for i, sum := range p.Graph.Strengths() {
+		if p.strengths[i] > 0 {
+			net += sum
+		}
+	}
+	return net
 }
 
 // squaredWeights returns the sum of the squares of a row's weights over unit.

@@ -19,8 +19,8 @@ const (
 	Modularity               // A − ddᵀ/Σd
 )
 
-// Piece is a graph, or a union of its components, with no self-loops and no negative
-// weights, and the facts about its degrees that a null model needs.
+// Piece is a graph, or a union of its components, with no self-loops, and the
+// facts about its degrees that a null model needs.
 type Piece struct {
 	// Graph is the adjacency matrix.
 	Graph *linop.Matrix
@@ -28,6 +28,8 @@ type Piece struct {
 	Member []bool
 	// Side gives each row's side, 0 or 1, if the graph is bipartite.
 	Side []uint8
+	// Signed allows negative weights.
+	Signed bool
 	// Nodes counts the piece's rows that have edges, on all processes.
 	Nodes, Edges float64
 
@@ -39,7 +41,11 @@ type Piece struct {
 
 // NewPiece measures the rows of graph that member marks.
 func NewPiece(graph *linop.Matrix, member []bool, side []uint8) *Piece {
-	p := &Piece{Graph: graph, Member: member, Side: side, strengths: graph.Strengths()}
+	return newPiece(graph, member, side, graph.Strengths())
+}
+
+func newPiece(graph *linop.Matrix, member []bool, side []uint8, strengths []float64) *Piece {
+	p := &Piece{Graph: graph, Member: member, Side: side, strengths: strengths}
 	sums := graph.Reduce(4, func(_, lo, hi int, sum []float64) {
 		for i := lo; i < hi; i++ {
 			if member != nil && !member[i] {

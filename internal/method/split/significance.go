@@ -53,6 +53,8 @@ type Test struct {
 	// MaxMemory and MaxProducts limit the solve; 0 selects no limit and a default.
 	MaxMemory   int64
 	MaxProducts int
+	// deflated says that the Bethe matrix has had its leading eigenvalue taken away.
+	deflated bool
 }
 
 // Test counts the piece's significant eigenvalues. Weights that have little to do with
@@ -60,6 +62,9 @@ type Test struct {
 func (p *Piece) Test(ctx context.Context, t Test) (Evidence, error) {
 	if p.TreeLike() {
 		return Evidence{Finding: TreeLike}, nil
+	}
+	if p.Signed {
+		return p.testSigned(ctx, t)
 	}
 	weighted, err := p.testForm(ctx, t)
 	if err != nil || weighted.Finding == Structure || !comm.Any(p.Graph, p.Graph.Values != nil) {
@@ -122,6 +127,9 @@ func countWithin(ctx context.Context, m *linop.Matrix, t Test) (Evidence, error)
 func count(ctx context.Context, m *linop.Matrix, t Test) (Evidence, error) {
 	// The Bethe Hessian has the leading eigenvalue that the modularity matrix lacks.
 	trivial := t.End.Trivial(Normalized)
+	if t.deflated {
+		trivial = 0
+	}
 	shift := trivial - t.End.Trivial(t.Matrix)
 	pairs, count, settled := max(t.Limit+shift, trivial+1), 0, false
 	res, err := krylov.Sketch(ctx, m, krylov.Options{

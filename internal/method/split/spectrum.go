@@ -145,6 +145,20 @@ func (s *Spectrum) Heights() []float64 {
 	return heights
 }
 
+// BothEnds returns the spectrum of A_U − A_M that the first rank pairs from the top and all
+// from the bottom stand for: the latter's eigenvalues change sign.
+func BothEnds(top *Spectrum, rank int, bottom *Spectrum) *Spectrum {
+	both := &Spectrum{span: top.span, Values: slices.Concat(top.Values[:rank], bottom.Heights()[:len(bottom.Values)])}
+	both.vectors = make([]float32, top.span.Rows*len(both.Values))
+	top.span.Each(func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			copy(both.row(i), top.row(i)[:rank])
+			copy(both.row(i)[rank:], bottom.row(i))
+		}
+	})
+	return both
+}
+
 // Terms selects the sum L = Σ |λₖ|ᵖ·uₖ·uₖᵀ over k = First..Rank−1, counted from 0.
 type Terms struct{ First, Rank, Power int }
 

@@ -23,7 +23,7 @@ func (s *Spectrum) Support(rank int) float64 {
 }
 
 // Cores labels, from 1, the nodes on which one of the first rank eigenvectors is
-// localised, and the rest 0. It returns nil if none is. Such a vector marks a small dense
+// localised, and the rest of the piece 0. It returns nil if none is. Such a vector marks a small dense
 // cluster, but its faint rows, once scaled, would cut the rest of the piece in half.
 func (p *Piece) Cores(s *Spectrum, rank int) []int32 {
 	var labels []int32
@@ -33,6 +33,11 @@ func (p *Piece) Cores(s *Spectrum, rank int) []int32 {
 		}
 		if labels == nil {
 			labels = make([]int32, p.Graph.Rows)
+			for i, in := range p.Member {
+				if !in {
+					labels[i] = -1
+				}
+			}
 		}
 		for i := range labels {
 			if v := float64(s.row(i)[j]); v*v > ratio/localised {

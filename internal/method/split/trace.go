@@ -20,6 +20,7 @@ type Trace struct {
 	Rows   int
 	// Values and Next are those of the Spectrum at this End of the piece's Matrix.
 	Matrix       Matrix
+	Signed       bool
 	End          End
 	Values, Next []float64
 	// Terms were kept, and Sum is their sum, or nil if there are none.
@@ -43,7 +44,7 @@ func (t *Trace) Keep(p *Piece, rows []int32, kind Matrix, s *Spectrum, terms Ter
 			t.Rows++
 		}
 	}
-	t.Matrix, t.End, t.Terms = kind, s.End, terms
+	t.Matrix, t.Signed, t.End, t.Terms = kind, p.Signed, s.End, terms
 	t.Values, t.Next = slices.Clone(s.Values), slices.Clone(s.Next)
 	t.Sum = s.sum(terms, len(t.Member), place)
 }

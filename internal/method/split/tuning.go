@@ -47,6 +47,10 @@ const (
 	// A piece is compared with rewired copies if it has at most smallNodes and smallEdges.
 	// Beyond that the Bethe Hessian has as much power, and costs less.
 	smallNodes, smallEdges = 256, 5000
+	// The triangles of a small signed piece are balanced if their sum is balanceSpreads
+	// standard deviations above chance, and their mean above leastBalance. Correlations among
+	// unrelated series of T samples have a mean of 1/√T, which the latter keeps out.
+	balanceSpreads, leastBalance = 3, 0.2
 	// copies is how many it must beat, which one random graph in 300 does.
 	copies = 299
 	// mostTies of them may equal it. A graph of six nodes has so few forms that even the
