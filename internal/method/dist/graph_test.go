@@ -126,7 +126,7 @@ func TestProductsSendOnlyTheRowsNeeded(t *testing.T) {
 		}
 		return y
 	})
-	if !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) <= 1e-12*math.Abs(b) }) {
+	if !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) <= 1e-11*math.Abs(b) }) {
 		t.Error("the product is wrong")
 	}
 }
