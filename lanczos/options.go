@@ -76,8 +76,9 @@ type Result struct {
 	// Vectors holds the orthonormal eigenvectors row after row: component i of
 	// vector j is Vectors[i*len(Values)+j].
 	Vectors []float64
-	// Residuals holds the true ‖Av − λv‖ / |λ| of each pair. For λ near 0 the
-	// divisor is a thousandth of the matrix's norm instead.
+	// Residuals holds the true ‖Av − λv‖ / |λ| of each pair. So that λ = 0 can
+	// converge, the divisor is at least ‖A‖·min(1.4e-14/Tol, 1e-3): a residual that
+	// meets Tol only thanks to that is mere rounding error.
 	Residuals []float64
 	// Products counts the products of the matrix with a vector.
 	Products int
@@ -97,9 +98,10 @@ type NotConvergedError struct {
 
 func (e *NotConvergedError) Error() string {
 	if len(e.Converged.Values) == e.Wanted {
-		return fmt.Sprintf("%d eigenpairs converged in %d products, but the search for further copies of a repeated eigenvalue did not end",
+		return fmt.Sprintf("%d eigenpairs converged in %d products, but the search for further copies of a repeated eigenvalue did not end: allow more products, or ask for fewer pairs",
 			e.Wanted, e.Converged.Products)
 	}
-	return fmt.Sprintf("only %d of %d eigenpairs converged in %d products (largest residual %.1e)",
+	return fmt.Sprintf("only %d of %d eigenpairs converged in %d products (largest residual %.1e): "+
+		"allow more products, loosen the tolerance, or scale the matrix if its entries differ by many orders of magnitude",
 		len(e.Converged.Values), e.Wanted, e.Converged.Products, e.Residual)
 }

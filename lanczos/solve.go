@@ -4,7 +4,7 @@
 // spectrum, the bottom, or both in one Krylov space, in memory proportional to the
 // number of pairs. It returns every copy of a repeated eigenvalue, and residuals
 // that are measured, not estimated. Slowly converging problems are sped up by a
-// Chebyshev filter, and tiny ones go to a dense solver.
+// Chebyshev filter, and small ones go to a dense solver once that is the cheaper way on.
 //
 // The matrix is any [Operator]. Those of package sparsemat take a faster path,
 // in float32 for as long as that can meet the tolerance.

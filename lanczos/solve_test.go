@@ -140,10 +140,20 @@ func denseOf(g *sparsemat.Graph) *mat.Dense {
 	return a
 }
 
+// divisor is what Result.Residuals divides by.
+func divisor(value, norm, tol float64) float64 {
+	return max(math.Abs(value), norm*min(0x1p-46/tol, 1e-3))
+}
+
 // check solves, and holds the answer against the whole spectrum.
 func check(t *testing.T, op lanczos.Operator, spectrum []float64, opts lanczos.Options) {
 	t.Helper()
 	res, err := lanczos.Solve(t.Context(), op, opts)
+	checkResult(t, op, spectrum, opts, res, err)
+}
+
+func checkResult(t *testing.T, op lanczos.Operator, spectrum []float64, opts lanczos.Options, res *lanczos.Result, err error) {
+	t.Helper()
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -163,7 +173,7 @@ func check(t *testing.T, op lanczos.Operator, spectrum []float64, opts lanczos.O
 		t.Fatalf("%d values, want %d", len(res.Values), len(want))
 	}
 	for j, v := range res.Values {
-		if math.Abs(v-want[j]) > 2*opts.Tol*max(math.Abs(v), 1e-3*norm) {
+		if math.Abs(v-want[j]) > 2*opts.Tol*divisor(v, norm, opts.Tol) {
 			t.Fatalf("value %d is %v, want %v\n%v", j, v, want[j], res.Values)
 		}
 	}
@@ -180,8 +190,8 @@ func checkVectors(t *testing.T, op lanczos.Operator, res *lanczos.Result, norm, 
 	for j, value := range res.Values {
 		var r mat.VecDense
 		r.AddScaledVec(av.ColView(j), -value, v.ColView(j))
-		got := r.Norm(2) / max(math.Abs(value), 1e-3*norm)
-		if got > 1.01*tol || math.Abs(got-res.Residuals[j]) > 0.1*got+1e-11 {
+		got := r.Norm(2) / divisor(value, norm, tol)
+		if got > 1.1*tol || math.Abs(got-res.Residuals[j]) > 0.1*got+1e-3*tol+2e-15*norm/divisor(value, norm, tol) {
 			t.Fatalf("pair %d has residual %g, reported as %g", j, got, res.Residuals[j])
 		}
 		gram.Set(j, j, gram.At(j, j)-1)

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"context"
 	"errors"
+	"fmt"
 
 	"github.com/spf13/cobra"
 
@@ -54,7 +55,7 @@ func (a *app) eigsCommand() *cobra.Command {
 		Long: `Eigs computes eigenpairs at the ends of the spectrum of a graph, or of any real
 symmetric matrix, with every copy of a repeated eigenvalue. It prints a table of
 index, value and residual, with values falling. The residual is the true
-|Av - λv| / |λ|, with a floor for λ near 0.
+|Av - λv| / |λ|. For λ near 0, it meets the tolerance once it is rounding error.
 
 If some pairs do not converge, it writes those that did and exits with status 3.`,
 		Example: `  ssbig eigs dataset:karate --extremal 4 --end both
@@ -147,7 +148,7 @@ func (a *app) eigs(ctx context.Context, source string, f eigsFlags) error {
 		return err
 	}
 	if unsolved != nil {
-		return solveError(ctx, source, f.solve.Checkpoint, unsolved)
+		return fmt.Errorf("%w (see --max-products, --tol and --matrix normalized)", solveError(ctx, source, f.solve.Checkpoint, unsolved))
 	}
 	a.log.printf("%s: %s in %s; %s", s.size(), counted(len(res.Values), "eigenpair", "eigenpairs"), counted(res.Products, "product", "products"), s.expense())
 	return nil

@@ -97,6 +97,7 @@ func TestEigsKeepsWhatConverged(t *testing.T) {
 	summary := filepath.Join(t.TempDir(), "s.json")
 	got := pipeTo(t, graph.String(), "eigs", "-", "--extremal=3", "--max-products=400", "--summary", summary)
 	got.fails(exitNotConverged, "1 of 3")
+	wantText(t, got.stderr, "--max-products")
 	wantValues(t, got.stdout, 10.1)
 	wantText(t, readFile(t, summary), `"converged": false`)
 }

@@ -59,12 +59,3 @@ func ScaleRows[T Float](dst, v, scale []T) {
 	}
 	scaleRowsGo(dst, v, scale)
 }
-
-// Widen copies a panel's rows to float64.
-func Widen[T Float](dst []float64, v []T) {
-	for r := 0; r < len(v); r += Width {
-		d, s := (*[Width]float64)(dst[r:]), (*[Width]T)(v[r:])
-		d[0], d[1], d[2], d[3] = float64(s[0]), float64(s[1]), float64(s[2]), float64(s[3])
-		d[4], d[5], d[6], d[7] = float64(s[4]), float64(s[5]), float64(s[6]), float64(s[7])
-	}
-}

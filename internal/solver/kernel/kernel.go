@@ -39,6 +39,7 @@ type instructionSet struct {
 	name           string
 	single, double *routines
 	half           *halfRoutines
+	convert        *convertRoutines
 	lanes          int // float32 values in a vector
 	largest        func(keys *int32, tile, anchors *float32, dim, count, mask int)
 	// The two severalRoutines may be empty.

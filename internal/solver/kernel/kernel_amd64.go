@@ -128,6 +128,12 @@ func gram2x32AVX2(sum *float64, v *byte, w *byte, rows int)
 func gram3x32AVX2(sum *float64, v *byte, w *byte, rows int)
 
 //go:noescape
+func widen64AVX2(dst *float64, v *float32, rows int)
+
+//go:noescape
+func narrow64AVX2(dst *float32, v *float64, rows int)
+
+//go:noescape
 func unpack32AVX2(dst *float32, v *uint16, scale *float32, stride int, rows int)
 
 //go:noescape

@@ -5946,6 +5946,45 @@ rows1:
 	VZEROUPPER
 	RET
 
+// func widen64AVX2(dst *float64, v *float32, rows int)
+// Requires: AVX, MMX+
+TEXT ·widen64AVX2(SB), NOSPLIT, $0-24
+	MOVQ dst+0(FP), AX
+	MOVQ v+8(FP), CX
+	MOVQ rows+16(FP), DX
+
+rows:
+	PREFETCHT0 2048(CX)
+	VCVTPS2PD  (CX), Y0
+	VMOVUPD    Y0, (AX)
+	VCVTPS2PD  16(CX), Y0
+	VMOVUPD    Y0, 32(AX)
+	ADDQ       $+64, AX
+	ADDQ       $+32, CX
+	DECQ       DX
+	JG         rows
+	VZEROUPPER
+	RET
+
+// func narrow64AVX2(dst *float32, v *float64, rows int)
+// Requires: AVX
+TEXT ·narrow64AVX2(SB), NOSPLIT, $0-24
+	MOVQ dst+0(FP), AX
+	MOVQ v+8(FP), CX
+	MOVQ rows+16(FP), DX
+
+rows:
+	VCVTPD2PSY (CX), X0
+	VMOVUPS    X0, (AX)
+	VCVTPD2PSY 32(CX), X0
+	VMOVUPS    X0, 16(AX)
+	ADDQ       $+32, AX
+	ADDQ       $+64, CX
+	DECQ       DX
+	JG         rows
+	VZEROUPPER
+	RET
+
 // func unpack32AVX2(dst *float32, v *uint16, scale *float32, stride int, rows int)
 // Requires: AVX, F16C, MMX+
 TEXT ·unpack32AVX2(SB), NOSPLIT, $0-40

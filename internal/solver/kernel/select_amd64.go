@@ -12,6 +12,7 @@ func assembly() []instructionSet {
 	}
 	avx2 := instructionSet{
 		name: "avx2", lanes: 8, largest: largest32AVX2, maxima: maxima32AVX2, directions: directions32AVX2, peak: peak32AVX2, stream: stream, touch: touch,
+		convert: &convertRoutines{widen64AVX2, narrow64AVX2},
 		severalSingle: severalRoutines{
 			rotate: []rotateFunc{rotate1x32AVX2, rotate2x32AVX2, rotate3x32AVX2},
 			gram:   []gramsFunc{nil, gram2x32AVX2, gram3x32AVX2},
@@ -43,7 +44,7 @@ func assembly() []instructionSet {
 	single.gram, single.update = gram32AVX512, update32AVX512
 	return []instructionSet{{
 		name: "avx512", lanes: 16, largest: largest32AVX512, maxima: maxima32AVX512, directions: directions32AVX2, peak: peak32AVX512, stream: stream, touch: touch,
-		single: &single, half: avx2.half,
+		single: &single, half: avx2.half, convert: avx2.convert,
 		double: &routines{
 			gram64AVX512, update64AVX512, scaleRows64AVX512,
 			sparse64AVX512, sparseWeighted64AVX512, sparseFar64AVX512, sparseWeightedFar64AVX512,

@@ -44,6 +44,23 @@ func testSeveral[T Float](t *testing.T, rng *rand.Rand) {
 	}
 }
 
+func TestConvert(t *testing.T) {
+	onEach(t, func(t *testing.T, rng *rand.Rand) {
+		for _, rows := range []int{0, 1, 2, 33} {
+			v := random[float64](rng, rows*Width)
+			single, back, same := make([]float32, len(v)), make([]float64, len(v)), make([]float64, len(v))
+			Convert(single, v)
+			Convert(back, single)
+			Convert(same, v)
+			for i, x := range v {
+				if back[i] != float64(float32(x)) || same[i] != x {
+					t.Fatalf("%v became %v and %v", x, back[i], same[i])
+				}
+			}
+		}
+	})
+}
+
 func BenchmarkRotation(b *testing.B) {
 	const rows, turns = 64, 1 << 10
 	panels, c := bigPanels(b, 1), make([][]Block[float32], 6)

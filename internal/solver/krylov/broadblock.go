@@ -138,37 +138,29 @@ func (s *space[T]) rotateBoth(product, x broadBlock[T], y *mat.Dense, a, b float
 	toVectors, toTerm := rotation[T](y, broadPanels), rotation[T](&scaledY, broadPanels)
 	unit := identity()
 	shift := scaled[T](&unit, b)
-	s.m.Each(func(worker, lo, hi int) {
-		buffers := s.runs(worker, 3*broadPanels)
+	s.eachRun(3*broadPanels, func(buffers [][]T, lo, hi int) {
 		old, vectors, term := buffers[:broadPanels], buffers[broadPanels:2*broadPanels], buffers[2*broadPanels:]
-		for ; lo < hi; lo += run {
-			end := min(lo+run, hi)
-			x.load(old, lo, end, nil)
-			toVectors.Apply(vectors, old)
-			x.store(vectors, lo)
-			product.load(old, lo, end, nil)
-			toTerm.Apply(term, old)
-			for q, rows := range term {
-				kernel.Update(rows, vectors[q], &shift)
-			}
-			product.store(term, lo)
+		x.load(old, lo, hi, nil)
+		toVectors.Apply(vectors, old)
+		x.store(vectors, lo)
+		product.load(old, lo, hi, nil)
+		toTerm.Apply(term, old)
+		for q, rows := range term {
+			kernel.Update(rows, vectors[q], &shift)
 		}
+		product.store(term, lo)
 	})
 }
 
 // narrowInto writes X·y to ordinary panels.
 func (s *space[T]) narrowInto(panels []*panel[T], x broadBlock[T], y *mat.Dense) {
 	c := rotation[T](y, broadPanels)
-	s.m.Each(func(worker, lo, hi int) {
-		buffers := s.runs(worker, broadPanels+c.Outputs())
+	s.eachRun(broadPanels+c.Outputs(), func(buffers [][]T, lo, hi int) {
 		in, out := buffers[:broadPanels], buffers[broadPanels:]
-		for ; lo < hi; lo += run {
-			end := min(lo+run, hi)
-			x.load(in, lo, end, s.halves.Scale(lo, end))
-			c.Apply(out, in)
-			for q, rows := range out {
-				panels[q].store(rows, lo)
-			}
+		x.load(in, lo, hi, s.halves.Scale(lo, hi))
+		c.Apply(out, in)
+		for q, rows := range out {
+			panels[q].store(rows, lo)
 		}
 	})
 }

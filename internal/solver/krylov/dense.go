@@ -1,6 +1,7 @@
 package krylov
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -9,11 +10,34 @@ import (
 
 	"github.com/ssbig/ssbig/internal/solver/kernel"
 	"github.com/ssbig/ssbig/internal/solver/linop"
+	"github.com/ssbig/ssbig/internal/system/comm"
 )
 
 // tiny reports whether the basis and the locked vectors could fill the space.
 func tiny(m *linop.Matrix, opts *Options) bool {
 	return m.Dim <= (bestPanels(opts.total())+panelsFor(opts.total())+1)*width
+}
+
+// denseBytes returns the memory of a dense solve.
+func denseBytes(m *linop.Matrix) float64 { return 5 * 8 * float64(m.Dim) * float64(m.Dim) }
+
+// patience returns the work after which a dense solve is the cheaper way on. It is
+// infinite if one would not fit.
+func patience(m *linop.Matrix, opts *Options) float64 {
+	if comm.Any(m, denseBytes(m) > float64(min(cmp.Or(opts.MaxMemory, denseMemory), denseMemory))) {
+		return math.Inf(1)
+	}
+	return denseShare * cubeCost * math.Pow(float64(m.Dim), 3)
+}
+
+// meanEntries returns the mean length of a row.
+func meanEntries(m *linop.Matrix) float64 {
+	if m.Func != nil {
+		return funcEntries
+	}
+	total := []float64{float64(len(m.Columns))}
+	m.Sum(total)
+	return total[0] / float64(m.Dim)
 }
 
 // Dense returns the whole matrix, in every process.
@@ -37,13 +61,14 @@ func Dense(m *linop.Matrix) *mat.Dense {
 	return a
 }
 
-// solveDense hands a tiny problem to gonum.
-func solveDense[T kernel.Float](m *linop.Matrix, opts *Options) (*Result[T], error) {
+// solveDense hands a small problem to gonum. share of the norm is the floor under the
+// divisor of a residual.
+func solveDense[T kernel.Float](m *linop.Matrix, opts *Options, share float64) (*Result[T], error) {
 	n := m.Dim
 	if n == 0 {
 		return &Result[T]{Converged: true}, nil
 	}
-	if need := int64(n) * int64(n) * 5 * 8; opts.MaxMemory != 0 && need > opts.MaxMemory {
+	if need := int64(denseBytes(m)); opts.MaxMemory != 0 && need > opts.MaxMemory {
 		return nil, &MemoryError{Need: need, Limit: opts.MaxMemory}
 	}
 	a := Dense(m)
@@ -67,7 +92,7 @@ func solveDense[T kernel.Float](m *linop.Matrix, opts *Options) (*Result[T], err
 		}
 		av.MulVec(a, mat.NewVecDense(n, v))
 		floats.AddScaled(av.RawVector().Data, -values[column], v)
-		residual := relative(av.Norm(2), values[column], norm)
+		residual := relative(av.Norm(2), values[column], share*norm)
 		res.Values, res.Residuals = append(res.Values, values[column]), append(res.Residuals, residual)
 		res.Converged = res.Converged && !math.IsNaN(residual) && residual <= opts.Tol
 	}

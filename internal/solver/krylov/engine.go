@@ -20,6 +20,8 @@ type tally struct {
 	Draws uint64
 	// Attempt counts the engines that have run before.
 	Attempt int
+	// Work estimates the time spent, in the units of entryCost.
+	Work float64
 }
 
 // state is all that a checkpoint holds besides the panels.
@@ -65,9 +67,15 @@ type engine[T kernel.Float] struct {
 	// size is the bytes in which an element of a panel is stored.
 	size int
 	// caution is how many residuals apart values must be to count as distinct.
-	caution  float64
-	saver    *saver
-	tilePool pages.Pool
+	caution float64
+	// share of the norm is the floor under the divisor of a residual.
+	share float64
+	// verified says that the pairs will be held to Solve's floor in the end.
+	verified bool
+	// entries is the mean length of a row, and patience the work at which to hand over.
+	entries, patience float64
+	saver             *saver
+	tilePool          pages.Pool
 }
 
 // newEngine returns an engine of at most so many panels that fits the memory limit,
@@ -103,7 +111,7 @@ func newHalfEngine(s *solver) (*engine[float32], error) {
 // blankEngine returns an engine that lacks only its space.
 func blankEngine[T kernel.Float](s *solver, size, panels int) *engine[T] {
 	return &engine[T]{
-		opts: s.opts, size: size, caution: 30, saver: s.saver,
+		opts: s.opts, size: size, caution: 30, share: floorShare, patience: math.Inf(1), saver: s.saver,
 		state: state{tally: s.tally, Panels: panels, Filter: plain, Target: 0.8 * s.opts.Tol, H: make([]float64, panels*panels*blockLen)},
 	}
 }
@@ -246,10 +254,13 @@ func (e *engine[T]) examine(finish func(r *ritz, spent bool) (bool, error)) (boo
 		case unresolved:
 		}
 	}
-	if e.Products >= e.opts.MaxProducts {
-		return finish(r, true)
-	}
 	switch {
+	case e.Products >= e.opts.MaxProducts:
+		return finish(r, true)
+	case e.Work > e.patience && e.Products+e.m.Dim <= e.opts.MaxProducts:
+		return false, errSlow
+	case e.verified && e.size == 4 && e.belowFloor(r):
+		return false, errPrecision
 	case e.stalled(r) && len(e.locked) > 0 && e.Attempt == 0:
 		e.Attempt++ // the locked vectors may be to blame
 		return false, e.relaunch(r, plain, nil, r.wanted())

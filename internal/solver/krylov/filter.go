@@ -58,7 +58,7 @@ func (e *engine[T]) proposeFilter(r *ritz) filter {
 	f := filter{Lo: e.Least, Hi: e.Most}
 	edge := func(end []pair, want int, outward float64) float64 {
 		for _, p := range end[:want] {
-			if !e.lockable(p) {
+			if !e.lockable(r, p) {
 				return end[min(want+width/2, len(end)/2+want/2)].Value
 			}
 		}
@@ -80,7 +80,7 @@ func (e *engine[T]) proposeFilter(r *ritz) filter {
 	}
 	growth := 0.0
 	for _, p := range r.wanted() {
-		if !e.lockable(p) {
+		if !e.lockable(r, p) {
 			growth = max(growth, f.growth(p.Value))
 		}
 	}

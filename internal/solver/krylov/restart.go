@@ -44,6 +44,8 @@ func (e *engine[T]) keptColumns(r *ritz) []int {
 	bottom, bottomOpen := active(r.bottom[:r.want.Bottom])
 	size := len(r.values)
 	spare := min(keptPanels(top+bottom, size/width)*width, size-width) - top - bottom
+	low, high := e.outliers(r, spare/2)
+	top, bottom, spare = top+high, bottom+low, spare-low-high
 	switch {
 	case e.opts.Bottom == 0 || e.opts.Top > 0 && topOpen && !bottomOpen:
 		top += spare
@@ -59,6 +61,21 @@ func (e *engine[T]) keptColumns(r *ritz) []int {
 		}
 	}
 	return columns
+}
+
+// outliers counts the Ritz values, up to most, that lie far beyond all others at an end
+// that is not wanted. A heavy edge or a penalty term makes such values.
+func (e *engine[T]) outliers(r *ritz, most int) (low, high int) {
+	v, last := r.values, len(r.values)-1
+	for count := 1; count <= min(most, last/2) && e.Filter == plain; count++ {
+		if e.opts.Bottom == 0 && v[count]-v[count-1] > outlying*(v[last]-v[count]) {
+			low = count
+		}
+		if e.opts.Top == 0 && v[last-count+1]-v[last-count] > outlying*(v[last-count]-v[0]) {
+			high = count
+		}
+	}
+	return low, high
 }
 
 // compress is the thick restart (Wu and Simon, 2000): the basis becomes its best
@@ -169,8 +186,10 @@ func (e *engine[T]) restart(r *ritz) error {
 		steps = now.Distance / gain * float64(now.Products-before.Products) / float64(width*e.Filter.Degree)
 	}
 	f := e.proposeFilter(r)
-	// Early on the pace says little, and a low degree would save little.
-	worthwhile := e.halves == nil && !e.opts.Unfiltered && (f.Degree >= 7 || e.Restarts >= 5)
+	// A filter would have to cover outliers, which the basis itself keeps at bay. Early on
+	// the pace says little, and a low degree would save little.
+	low, high := e.outliers(r, width)
+	worthwhile := low+high == 0 && e.halves == nil && !e.opts.Unfiltered && (f.Degree >= 7 || e.Restarts >= 5)
 	if worthwhile && f.Degree >= 2*e.Filter.Degree && steps > 2*float64(e.Panels) && before.Products > 0 {
 		return e.refilter(r, f)
 	}
@@ -183,7 +202,7 @@ func (e *engine[T]) refilter(r *ritz, f filter) error {
 	var lock, carry []pair
 	taken := make([]bool, len(r.values))
 	for _, p := range r.wanted() {
-		if e.lockable(p) {
+		if e.lockable(r, p) {
 			lock = append(lock, p)
 			if !p.locked {
 				taken[p.column] = true

@@ -26,6 +26,8 @@ type ritz struct {
 	// top and bottom list all pairs, from either end inwards.
 	top, bottom []pair
 	want        Want
+	// least is the smallest divisor of a wanted pair's residual.
+	least float64
 	// The projected matrix's eigenpairs, and their coupling to the newest panel.
 	values   []float64
 	vectors  *mat.Dense
@@ -46,6 +48,7 @@ func (e *engine[T]) ritz() (*ritz, error) {
 	if r.values, r.vectors, err = eigen(e.h().Slice(0, size, 0, size).(*mat.Dense)); err != nil {
 		return nil, err
 	}
+	e.Work += cubeCost * math.Pow(float64(size), 3)
 	r.coupling.Mul(r.vectors.T(), e.h().Slice(0, size, size, size+width))
 	// Beside an eigenvalue that has run away, rounding error drowns the small ones.
 	noise := 0.0
@@ -93,6 +96,10 @@ func (e *engine[T]) consult(r *ritz) {
 		r.want = r.want.limit(e.opts.Monitor(r.status))
 		r.status = e.status(r)
 	}
+	r.least = math.Inf(1)
+	for _, p := range slices.Concat(r.top[:min(r.want.Top, len(r.top))], r.bottom[:min(r.want.Bottom, len(r.top))]) {
+		r.least = min(r.least, e.divisor(p.Value))
+	}
 }
 
 // trackRange widens the known range of the spectrum by the extreme Ritz values.
@@ -110,33 +117,6 @@ func (e *engine[T]) trackRange(least, most Estimate) {
 	if most.Value > e.Most {
 		e.Most = most.Value + margin
 	}
-}
-
-// floorShare of the matrix's norm divides the residuals of eigenvalues near 0.
-const floorShare = 1e-3
-
-// relative returns a residual norm relative to its eigenvalue.
-func relative(residual, value, norm float64) float64 {
-	if residual == 0 {
-		return 0
-	}
-	return residual / max(math.Abs(value), floorShare*norm)
-}
-
-func (e *engine[T]) residual(p pair) float64 { return relative(p.Bound, p.Value, e.Norm) }
-
-func (e *engine[T]) converged(p pair) bool { return p.locked || e.residual(p) <= e.Target }
-
-// lockable pairs have converged with room to spare, as they will improve no more.
-func (e *engine[T]) lockable(p pair) bool { return p.locked || e.residual(p) <= e.Target/3 }
-
-// spent reports whether more steps would do little for a pair.
-func (p pair) spent() bool { return p.Bound < 1.1*p.floor }
-
-// stalled reports whether rounding keeps all the open pairs from converging.
-func (e *engine[T]) stalled(r *ritz) bool {
-	open := slices.DeleteFunc(r.wanted(), e.converged)
-	return len(open) > 0 && !slices.ContainsFunc(open, func(p pair) bool { return !p.spent() })
 }
 
 func (e *engine[T]) status(r *ritz) Status {
@@ -160,69 +140,4 @@ func (e *engine[T]) status(r *ritz) Status {
 	}
 	s.Top, s.Bottom = shown(r.top, e.opts.Top, r.want.Top), shown(r.bottom, e.opts.Bottom, r.want.Bottom)
 	return s
-}
-
-// swamped reports whether float32 keeps a wanted pair from converging. Rounding
-// errors grow into ever more copies of a much repeated eigenvalue, whose Ritz
-// vectors then mix with those that had converged.
-func (e *engine[T]) swamped(r *ritz) bool {
-	if e.eps() != singleEps {
-		return false
-	}
-	noise := 30 * e.eps() * largest(r.values)
-	return slices.ContainsFunc(r.wanted(), func(p pair) bool {
-		if e.converged(p) {
-			return false
-		}
-		lo, _ := slices.BinarySearch(r.values, r.values[p.column]-noise)
-		hi, _ := slices.BinarySearch(r.values, r.values[p.column]+noise)
-		return hi-lo > width
-	})
-}
-
-// crowd says whether converged pairs may hide others.
-type crowd int
-
-const (
-	complete crowd = iota
-	// unresolved: a block's worth of values lie closer than their residuals can
-	// tell apart. More steps separate them, and bring out any others there.
-	unresolved
-	// repeated: a block's worth of values are equal. A Krylov space holds no more
-	// copies than its block is wide, so only a new random start can find others.
-	repeated
-)
-
-// crowded examines the wanted pairs of both ends.
-func (e *engine[T]) crowded(r *ritz) crowd {
-	return max(e.crowding(r.top[:r.want.Top], r.want.Top < e.opts.Top),
-		e.crowding(r.bottom[:r.want.Bottom], r.want.Bottom < e.opts.Bottom))
-}
-
-// crowding examines the converged pairs of one end. If cut is false, more copies
-// of the last value do not matter, since enough pairs have been found.
-func (e *engine[T]) crowding(end []pair, cut bool) crowd {
-	if len(end) == 0 || e.opts.Hasty && !cut {
-		return complete
-	}
-	last := end[len(end)-1].Value
-	end = slices.DeleteFunc(slices.Clone(end), func(p pair) bool { return p.old })
-	noise := 30 * min(e.eps(), singleEps) * e.Norm
-	verdict := complete
-	for i := 0; i+width <= len(end); i++ {
-		first, bound, resolved := end[i].Value, 0.0, true
-		for _, p := range end[i : i+width] {
-			bound = max(bound, p.Bound)
-			resolved = resolved && (p.locked || p.spent() || e.residual(p) <= 1e-5)
-		}
-		hides := cut || relative(math.Abs(first-last), first, e.Norm) > e.opts.Tol/2
-		if !hides || math.Abs(first-end[i+width-1].Value) > e.caution*bound+noise {
-			continue
-		}
-		if !resolved {
-			return unresolved
-		}
-		verdict = repeated
-	}
-	return verdict
 }

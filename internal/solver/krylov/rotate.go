@@ -19,6 +19,15 @@ func (s *space[T]) runs(worker, count int) [][]T {
 	return buffers
 }
 
+// eachRun calls fn on every run of rows, with count buffers of its own.
+func (s *space[T]) eachRun(count int, fn func(buffers [][]T, lo, hi int)) {
+	s.m.Each(func(worker, lo, hi int) {
+		for buffers := s.runs(worker, count); lo < hi; lo += run {
+			fn(buffers, lo, min(lo+run, hi))
+		}
+	})
+}
+
 // rotation returns the product with y, which has at most so many panels' rows.
 func rotation[T kernel.Float](y *mat.Dense, panels int) *kernel.Rotation[T] {
 	rows, cols := y.Dims()
@@ -34,28 +43,16 @@ func rotation[T kernel.Float](y *mat.Dense, panels int) *kernel.Rotation[T] {
 	return kernel.NewRotation(c)
 }
 
-// combine forms the product of the panels, side by side, with y. It hands emit
-// the result a few rows at a time, from row lo on, as panels with zeros past the
-// last column of y. emit may overwrite those rows of the input.
-func (s *space[T]) combine(panels []*panel[T], y *mat.Dense, size int, emit func(out [][]T, lo int, sum []float64)) []float64 {
-	c := rotation[T](y, len(panels))
-	return s.rows.Reduce(size, func(worker, lo, hi int, sum []float64) {
-		buffers := s.runs(worker, len(panels)+c.Outputs())
-		in, out := buffers[:len(panels)], buffers[len(panels):]
-		for ; lo < hi; lo += run {
-			end := min(lo+run, hi)
-			for p, v := range panels {
-				in[p] = v.load(in[p], lo, end)
-			}
-			c.Apply(out, in)
-			emit(out, lo, sum)
-		}
-	})
-}
-
-// rotateInto writes the product of the panels with y to targets, which may be among them.
+// rotateInto writes the product of the panels, side by side, with y to targets, which may
+// be among them. Columns past the last of y become zero.
 func (s *space[T]) rotateInto(targets, panels []*panel[T], y *mat.Dense) {
-	s.combine(panels, y, 0, func(out [][]T, lo int, _ []float64) {
+	c := rotation[T](y, len(panels))
+	s.eachRun(len(panels)+c.Outputs(), func(buffers [][]T, lo, hi int) {
+		in, out := buffers[:len(panels)], buffers[len(panels):]
+		for p, v := range panels {
+			in[p] = v.load(in[p], lo, hi)
+		}
+		c.Apply(out, in)
 		for q, rows := range out {
 			targets[q].store(rows, lo)
 		}

@@ -18,7 +18,7 @@ func Sketch(ctx context.Context, m *linop.Matrix, opts Options) (*Result[float32
 		return nil, err
 	}
 	if tiny(m, &opts) {
-		return solveDense[float32](m, &opts)
+		return solveDense[float32](m, &opts, floorShare)
 	}
 	s, err := newSolver(m, opts)
 	if err != nil {

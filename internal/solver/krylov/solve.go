@@ -3,6 +3,7 @@ package krylov
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/ssbig/ssbig/internal/solver/kernel"
@@ -13,31 +14,54 @@ import (
 // errPrecision ends an engine whose work a finer precision must do again.
 var errPrecision = errors.New("the precision is too coarse for this matrix")
 
+// errSlow ends an iteration that the dense solver would beat.
+var errSlow = errors.New("the dense solver is quicker")
+
 // Solve returns eigenpairs in float64 with true residuals.
 func Solve(ctx context.Context, m *linop.Matrix, opts Options) (*Result[float64], error) {
 	if err := comm.Err(ctx, m); err != nil {
 		return nil, err
 	}
 	if tiny(m, &opts) {
-		return solveDense[float64](m, &opts)
+		return solveDense[float64](m, &opts, opts.exactShare())
 	}
 	s, err := newSolver(m, opts)
 	if err != nil {
 		return nil, err
 	}
-	if s.single() {
-		if err = attempt[float32](ctx, s); errors.Is(err, errPrecision) {
-			err = nil
-		}
-	}
-	for err == nil && !s.done {
-		err = attempt[float64](ctx, s)
+	if err = s.iterate(ctx); errors.Is(err, errSlow) {
+		err = s.handOver()
 	}
 	if err != nil {
 		return nil, err
 	}
 	s.best.Products, s.best.Restarts = s.Products, s.Restarts
 	return s.best, s.saver.finish()
+}
+
+// iterate runs engines until one is done, or until a dense solve is the better way on.
+func (s *solver) iterate(ctx context.Context) error {
+	if s.single() {
+		if err := attempt[float32](ctx, s); err != nil && !errors.Is(err, errPrecision) {
+			return err
+		}
+	}
+	for !s.done {
+		if err := attempt[float64](ctx, s); err != nil {
+			return err
+		}
+	}
+	if !s.best.Converged && s.Products+s.m.Dim <= s.opts.MaxProducts && s.opts.Tol > doubleEps && patience(s.m, s.opts) < math.Inf(1) {
+		return errSlow
+	}
+	return nil
+}
+
+// handOver ends the solve with the dense solver.
+func (s *solver) handOver() (err error) {
+	s.Products += s.m.Dim
+	s.best, err = solveDense[float64](s.m, s.opts, s.opts.exactShare())
+	return err
 }
 
 // solver runs engines, each from the answer of the one before, until the true
@@ -63,11 +87,15 @@ func newSolver(m *linop.Matrix, opts Options) (*solver, error) {
 
 // attempt runs one engine, until it succeeds or its residuals stop falling.
 func attempt[T kernel.Float](ctx context.Context, s *solver) error {
-	e, err := newEngine[T](s, bestPanels(s.opts.total()), verifyBytes(s.opts.total()))
+	e, err := newEngine[T](s, bestPanels(s.opts.total()), verifyBytes(s.opts.total(), kernel.Size[T]()))
 	if err != nil {
 		return err
 	}
 	defer e.release(s)
+	e.verified, e.entries, e.patience = true, meanEntries(s.m), patience(s.m, s.opts)
+	if e.eps() == doubleEps {
+		e.share = s.opts.exactShare()
+	}
 	if s.best == nil {
 		err = e.startOrRestore(ctx)
 	} else {

@@ -10,6 +10,32 @@ const (
 	maxAttempts = 4
 )
 
+// The floor under the divisor of a residual, as a share of the matrix's norm.
+const (
+	// floorShare is the floor of a sketch, and of a solve while it is in float32.
+	floorShare = 1e-3
+	// roundingLevel is the residual that float64 can be relied on to reach: 128 roundings.
+	roundingLevel = 0x1p-46
+)
+
+// outlying is how many times the width of the rest of the spectrum an unwanted eigenvalue
+// must lie outside it to stay in the basis. Rounding error would bring it back at once.
+const outlying = 10
+
+// The costs by which the iteration hands over to the dense solver, in about nanoseconds.
+const (
+	// entryCost is that of an entry of the matrix in a product with a panel, blockCost
+	// that of a row of a panel in a pass, and cubeCost that of n³ in a dense solve.
+	entryCost, blockCost, cubeCost = 1, 3, 2.5
+	// funcEntries is a guess at the entries in a row of a matrix that has no arrays.
+	funcEntries = 30
+	// denseShare of a dense solve's cost is spent on the iteration first. Neither way can
+	// then take more than three times as long as the better one.
+	denseShare = 0.5
+	// denseMemory limits a dense solve when nothing else does. It allows 7,000 rows.
+	denseMemory = 2 << 30
+)
+
 // run rows of a dozen panels stay in the first cache during a rotation.
 const run = 64
 

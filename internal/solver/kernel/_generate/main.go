@@ -36,6 +36,8 @@ func main() {
 	rotateSeveral(target{size: 8}, 1)
 	gramSeveral(target{size: 4}, 2)
 	gramSeveral(target{size: 4}, 3)
+	widen()
+	narrow()
 	unpack()
 	pack()
 	gramHalf()
