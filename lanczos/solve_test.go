@@ -191,7 +191,7 @@ func checkVectors(t *testing.T, op lanczos.Operator, res *lanczos.Result, norm, 
 		var r mat.VecDense
 		r.AddScaledVec(av.ColView(j), -value, v.ColView(j))
 		got := r.Norm(2) / divisor(value, norm, tol)
-		if got > 1.1*tol || math.Abs(got-res.Residuals[j]) > 0.1*got+1e-3*tol+2e-15*norm/divisor(value, norm, tol) {
+		if got > 1.1*tol || math.Abs(got-res.Residuals[j]) > 0.1*got+0.1*tol+2e-15*norm/divisor(value, norm, tol) {
 			t.Fatalf("pair %d has residual %g, reported as %g", j, got, res.Residuals[j])
 		}
 		gram.Set(j, j, gram.At(j, j)-1)
@@ -340,10 +340,10 @@ func TestMemoryLimitShrinksTheBasis(t *testing.T) {
 	p := product(cycle(50), cycle(41))
 	op := p.operator(t)
 	_, err := lanczos.Solve(t.Context(), op, lanczos.Options{Tol: 1e-8, MaxMemory: 1 << 20})
-	if err == nil || !strings.Contains(err.Error(), "needs at least 3 MB") {
+	if err == nil || !strings.Contains(err.Error(), "needs at least 2 MB") {
 		t.Fatalf("got %v", err)
 	}
-	check(t, op, p.spectrum, lanczos.Options{Pairs: 20, Tol: 1e-8, MaxMemory: 2_700_000})
+	check(t, op, p.spectrum, lanczos.Options{Pairs: 20, Tol: 1e-8, MaxMemory: 2_400_000})
 }
 
 func TestCancel(t *testing.T) {

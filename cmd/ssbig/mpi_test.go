@@ -163,6 +163,23 @@ func TestMPIEigsAgreesWithOneProcess(t *testing.T) {
 	}
 }
 
+func TestMPIEigsSeesPastAHeavyEdge(t *testing.T) {
+	// The Laplacian of a cycle keeps 0 and 2 − 2·cos(2π/n), however heavy one edge is.
+	const n = 300
+	var text strings.Builder
+	for i := range n {
+		fmt.Fprintln(&text, i, i, 2+1e9*float64(max(0, 1-i/2)))
+		fmt.Fprintln(&text, i, (i+1)%n, -1-1e9*float64(max(0, 1-i)))
+	}
+	args := []string{"eigs", convertText(t, text.String()), "--extremal=2", "--end=bottom", "-o", filepath.Join(t.TempDir(), "v.tsv"), "--summary=-"}
+	for _, run := range []outcome{ssbig(t, args...), spread(t, 3, args...)} {
+		got := decode[eigsSummary](t, run.ok().stdout).Eigenvalues
+		if math.Abs(got[0]-2+2*math.Cos(2*math.Pi/n)) > 1e-6 || math.Abs(got[1]) > 1e-6 {
+			t.Errorf("got %v", got)
+		}
+	}
+}
+
 func TestMPIRanksWithoutRows(t *testing.T) {
 	for _, text := range []string{"a b 2\nb c 3\n", "1 1\n", "%%MatrixMarket matrix coordinate pattern symmetric\n0 0 0\n"} {
 		graph := convertText(t, text)

@@ -30,6 +30,13 @@ func patience(m *linop.Matrix, opts *Options) float64 {
 	return denseShare * cubeCost * math.Pow(float64(m.Dim), 3)
 }
 
+// stepCost estimates the work of a Lanczos step: its products, and three passes over the basis.
+func (e *engine[T]) stepCost() float64 {
+	rows := float64(e.m.Dim)
+	product := callCost + rows*(e.entries*entryCost+blockCost)
+	return float64(e.Filter.Degree)*product + 3*float64(len(e.basis))*rows*blockCost
+}
+
 // meanEntries returns the mean length of a row.
 func meanEntries(m *linop.Matrix) float64 {
 	if m.Func != nil {

@@ -48,7 +48,7 @@ func (e *engine[T]) expand(ctx context.Context) error {
 	e.setProjected(last, last, &alpha)
 	e.setProjected(last+1, last, &beta)
 	e.Products += width * e.Filter.Degree
-	e.Work += float64(e.m.Dim) * (float64(e.Filter.Degree)*(e.entries*entryCost+blockCost) + float64(3*len(e.basis))*blockCost)
+	e.Work += e.stepCost()
 	e.Depth += e.Filter.Degree
 	e.Unchecked++
 	return nil

@@ -27,11 +27,13 @@ const (
 	// entryCost is that of an entry of the matrix in a product with a panel, blockCost
 	// that of a row of a panel in a pass, and cubeCost that of n³ in a dense solve.
 	entryCost, blockCost, cubeCost = 1, 3, 2.5
+	// callCost is that of a product, however few its rows.
+	callCost = 10_000
 	// funcEntries is a guess at the entries in a row of a matrix that has no arrays.
 	funcEntries = 30
 	// denseShare of a dense solve's cost is spent on the iteration first. Neither way can
-	// then take more than three times as long as the better one.
-	denseShare = 0.5
+	// then take more than five times as long as the better one.
+	denseShare = 0.25
 	// denseMemory limits a dense solve when nothing else does. It allows 7,000 rows.
 	denseMemory = 2 << 30
 )
