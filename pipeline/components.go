@@ -36,9 +36,8 @@ func (r *run) findComponents() *components {
 func (r *run) splitComponents(ctx context.Context) (*start, error) {
 	c := r.findComponents()
 	s := &start{components: c}
-	// part holds each node's part within its component, or -1 if that stays whole.
-	part := slices.Repeat([]int32{-1}, len(c.of))
-	if err := r.splitLargestComponent(ctx, s, part); err != nil {
+	part, err := r.splitLargestComponent(ctx, s)
+	if err != nil {
 		return nil, err
 	}
 	if minor := r.worthSolving(c); len(minor) > 0 {
@@ -59,19 +58,21 @@ func (r *run) splitComponents(ctx context.Context) (*start, error) {
 	return s, nil
 }
 
-// splitLargestComponent splits the component that the result describes, and adds its parts to part.
-func (r *run) splitLargestComponent(ctx context.Context, s *start, part []int32) error {
+// splitLargestComponent splits the component that the result describes. It returns each
+// node's part within it, which is -1 elsewhere, and throughout if it stays whole.
+func (r *run) splitLargestComponent(ctx context.Context, s *start) ([]int32, error) {
 	c := s.components
 	p := r.promote(r.largestPiece(c))
 	g, a, err := spectralSplit(ctx, p)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	s.main = r.record(p, g, a)
+	part := unlabelled(r.graph)
 	p.store(part, a)
 	settled, err := r.settle(ctx, p, g, a)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	if settled.mixed != nil {
 		s.main.add(settled.mixed)
@@ -86,14 +87,17 @@ func (r *run) splitLargestComponent(ctx context.Context, s *start, part []int32)
 	if settled.chosen == choseSpectral && r.opts.Mode == Unipartite && p.Side == nil && !p.Signed {
 		bottom, err := p.testBottom(ctx, 1)
 		s.main.opposed = bottom.Finding == split.Structure
-		return err
+		return part, err
 	}
-	return nil
+	return part, nil
 }
 
 // largestPiece returns the largest component, where it lies if it is most of a large graph.
 func (r *run) largestPiece(c *components) *piece {
 	size := c.sizes[c.largest]
+	if len(c.sizes) == 1 {
+		return r.newPiece(r.graph, nil, r.graph.Side)
+	}
 	if r.graph.Divided() || 2*size > len(c.of) && size > site.InPlaceAbove {
 		return r.maskedPiece(func(i int) bool { return int(c.of[i]) == c.largest })
 	}
@@ -105,14 +109,15 @@ func (p *piece) store(dst []int32, a *assignment) {
 	if a == nil {
 		return
 	}
-	for k, label := range a.labels {
-		switch {
-		case p.rows != nil:
-			dst[p.rows[k]] = label
-		case label >= 0:
-			dst[k] = label
+	p.Graph.Each(func(_, lo, hi int) {
+		for k := lo; k < hi; k++ {
+			if label := a.labels[k]; p.rows != nil {
+				dst[p.rows[k]] = label
+			} else if label >= 0 {
+				dst[k] = label
+			}
 		}
-	}
+	})
 }
 
 // worthSolving lists the minor components that a split could improve. Parts of volumes

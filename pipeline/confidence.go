@@ -42,7 +42,7 @@ func (r *run) confidence(ctx context.Context, s *start, a answer, community []in
 	if err != nil {
 		return nil, "", err
 	}
-	largest, measured := scope{graph: r.graph, side: r.graph.Side}.with(restrict(community, func(i int) bool { return int(c.of[i]) == c.largest }))
+	largest, measured := scope{graph: r.graph, side: r.graph.Side}.with(restrict(r.graph, community, func(i int) bool { return int(c.of[i]) == c.largest }))
 	fits := a.choices != nil && a.choices[c.largest] >= choseSmall
 	if !fits {
 		if fits, err = r.modelFits(ctx, largest, measured); err != nil {
@@ -102,12 +102,9 @@ func (r *run) fillStability(ctx context.Context, confidence []float32, community
 		opts.Side = r.graph.Side
 	}
 	// A component that is one community, for want of structure, stays so.
-	cut, seen := make([]bool, len(c.sizes)), make([]int32, len(c.sizes))
+	whole := r.leftWhole(c, community)
 	for i, k := range c.of {
-		cut[k], seen[k] = cut[k] || seen[k] != 0 && seen[k] != community[i]+2, community[i]+2
-	}
-	for i, k := range c.of {
-		if confidence[i] < 0 && !cut[k] {
+		if confidence[i] < 0 && whole[k] {
 			confidence[i] = 1
 		}
 		opts.Frozen[i] = confidence[i] >= 0

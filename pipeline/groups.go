@@ -40,7 +40,7 @@ type outcome struct {
 // inEach calls fn on the chosen groups, each on the process that it is dealt to. It returns
 // each node's part within its group, or -1, and each group's code.
 func inEach(ctx context.Context, s scope, chosen []int, carried []int32, fn func(inner) (outcome, error)) (parts []int32, codes []int, err error) {
-	parts, codes = slices.Repeat([]int32{-1}, len(s.labels)), make([]int, len(s.sizes))
+	parts, codes = unlabelled(s.graph), make([]int, len(s.sizes))
 	hand := s.graph.Deal(s.labels, s.sizes, chosen, s.side)
 	for _, k := range hand.Shared {
 		in := inner{graph: hand.Only(k), member: make([]bool, len(s.labels)), side: s.side, carried: carried}
@@ -61,13 +61,16 @@ func inEach(ctx context.Context, s scope, chosen []int, carried []int32, fn func
 	if carried != nil {
 		carried = hand.Carry(carried)
 	}
-	pieces, found := graphops.Subgraphs(hand.Graph, hand.Labels, len(s.sizes)), slices.Repeat([]int32{-1}, len(hand.Labels))
+	pieces, found := graphops.Subgraphs(hand.Graph, hand.Labels, len(s.sizes)), make([]int32, len(hand.Labels))
 	err = eachPiece(ctx, pieces, hand.Mine, s.graph.Matrix().Threads, func(k, threads int) error {
 		rows := pieces.Nodes(k)
 		out, err := fn(inner{graph: site.Alone(pieces.Graph(k, threads), threads), side: graphops.Pick(hand.Side, rows), carried: graphops.Pick(carried, rows)})
 		codes[k] = out.code
-		for at, part := range out.parts {
-			found[rows[at]] = part
+		for at, row := range rows {
+			found[row] = -1
+			if out.parts != nil {
+				found[row] = out.parts[at]
+			}
 		}
 		return err
 	})
@@ -76,6 +79,23 @@ func inEach(ctx context.Context, s scope, chosen []int, carried []int32, fn func
 	}
 	hand.Return(parts, found)
 	return parts, largestOverRanks(s.graph, codes), nil
+}
+
+// labelled returns fn's label for each of g's rows. Calls run in parallel.
+func labelled(g site.Graph, fn func(row int) int32) []int32 {
+	return graphops.Map(g.Rows().Nodes(), g.Matrix().Threads, fn)
+}
+
+func unlabelled(g site.Graph) []int32 { return labelled(g, func(int) int32 { return -1 }) }
+
+// restrict returns a copy of labels with -1 wherever in does not hold.
+func restrict(g site.Graph, labels []int32, in func(row int) bool) []int32 {
+	return labelled(g, func(i int) int32 {
+		if in(i) {
+			return labels[i]
+		}
+		return -1
+	})
 }
 
 // largestOverRanks replaces each value by the largest that any process holds.
@@ -99,19 +119,21 @@ func largestOverRanks(g site.Graph, values []int) []int {
 func (s scope) nest(parts []int32) (first []int32) {
 	counts := make([]int, len(s.sizes))
 	for i, part := range parts {
-		if part >= 0 {
-			counts[s.labels[i]] = max(counts[s.labels[i]], int(part)+1)
+		if part >= 0 && int(part) >= counts[s.labels[i]] {
+			counts[s.labels[i]] = int(part) + 1
 		}
 	}
 	first = make([]int32, len(counts)+1)
 	for k, count := range largestOverRanks(s.graph, counts) {
 		first[k+1] = first[k] + int32(max(1, count))
 	}
-	for i, k := range s.labels {
-		if k >= 0 {
-			parts[i] = first[k] + max(0, parts[i])
+	s.graph.Matrix().Each(func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			if k := s.labels[i]; k >= 0 {
+				parts[i] = first[k] + max(0, parts[i])
+			}
 		}
-	}
+	})
 	return first
 }
 

@@ -134,22 +134,24 @@ func (r *run) weighComponents(ctx context.Context, c *components, coarse []int32
 			open = append(open, k)
 		}
 	}
-	labels := slices.Clone(coarse)
+	labels := coarse
 	if at := slices.Index(open, c.largest); at >= 0 {
 		open = slices.Delete(open, at, at+1)
-		own := restrict(coarse, func(i int) bool { return int(c.of[i]) == c.largest })
+		own := restrict(r.graph, coarse, func(i int) bool { return int(c.of[i]) == c.largest })
 		out, err := r.weigh(ctx, scope{graph: r.graph, side: r.graph.Side}, own)
 		if err != nil {
 			return nil, nil, err
 		}
 		choices[c.largest] = choice(out.code)
-		r.overwrite(labels, out.parts)
+		if choices[c.largest] != choseModularity {
+			labels = r.overwrite(labels, out.parts)
+		}
 	}
 	if len(open) == 0 {
 		return labels, choices, nil
 	}
 	parts, codes, err := inEach(ctx, all, open, coarse, func(in inner) (outcome, error) {
-		own := restrict(in.carried, func(i int) bool { return in.member == nil || in.member[i] })
+		own := restrict(in.graph, in.carried, func(i int) bool { return in.member == nil || in.member[i] })
 		return r.weigh(ctx, scope{graph: in.graph, side: in.side}, own)
 	})
 	if err != nil {
@@ -159,29 +161,20 @@ func (r *run) weighComponents(ctx context.Context, c *components, coarse []int32
 		choices[k] = choice(codes[k])
 	}
 	all.nest(parts)
-	r.overwrite(labels, restrict(parts, func(i int) bool { return codes[c.of[i]] != int(choseModularity) }))
+	labels = r.overwrite(labels, restrict(r.graph, parts, func(i int) bool { return codes[c.of[i]] != int(choseModularity) }))
 	return labels, choices, nil
 }
 
-// restrict returns a copy of labels with -1 wherever in does not hold.
-func restrict(labels []int32, in func(node int) bool) []int32 {
-	own := slices.Clone(labels)
-	for i := range own {
-		if !in(i) {
-			own[i] = -1
-		}
-	}
-	return own
-}
-
-// overwrite gives the nodes that have a part new labels, after all that are in use.
-func (r *run) overwrite(labels, parts []int32) {
+// overwrite returns labels in which the nodes that have a part have new ones, after all that
+// are in use.
+func (r *run) overwrite(labels, parts []int32) []int32 {
 	first := int32(largestOverRanks(r.graph, []int{graphops.Bound(labels)})[0])
-	for i, part := range parts {
-		if part >= 0 {
-			labels[i] = first + part
+	return labelled(r.graph, func(i int) int32 {
+		if parts[i] >= 0 {
+			return first + parts[i]
 		}
-	}
+		return labels[i]
+	})
 }
 
 // weigh judges modularity's communities in one component. The outcome's code is a choice,

@@ -2,6 +2,8 @@ package pipeline
 
 import (
 	"fmt"
+	"math"
+	"slices"
 
 	"github.com/ssbig/ssbig/internal/method/split"
 )
@@ -28,21 +30,28 @@ type census struct {
 	minorStructured             bool
 }
 
+// leftWhole marks the components that are one community: their highest label is their lowest.
+func (r *run) leftWhole(c *components, community []int32) []bool {
+	ends := slices.Repeat([]int{math.MinInt32}, 2*len(c.sizes))
+	for i, k := range c.of {
+		if label := int(community[i]); label > ends[2*k] || -label > ends[2*k+1] {
+			ends[2*k], ends[2*k+1] = max(ends[2*k], label), max(ends[2*k+1], -label)
+		}
+	}
+	whole := make([]bool, len(c.sizes))
+	for k, pair := range slices.Collect(slices.Chunk(largestOverRanks(r.graph, ends), 2)) {
+		whole[k] = pair[0] == -pair[1]
+	}
+	return whole
+}
+
 func (r *run) takeCensus(c *components, community []int32) census {
 	if c == nil {
 		return census{mainCut: true}
 	}
-	// A component is whole if its highest label is also its lowest.
-	count := len(c.sizes)
-	ends := make([]float64, 2*count)
-	for i, k := range c.of {
-		ends[k] = max(ends[k], float64(community[i]))
-		ends[count+int(k)] = max(ends[count+int(k)], float64(r.graph.Nodes)-float64(community[i]))
-	}
-	r.graph.Max(ends)
 	var out census
-	for k, size := range c.sizes {
-		whole := ends[k]+ends[count+k] == float64(r.graph.Nodes)
+	for k, whole := range r.leftWhole(c, community) {
+		size := c.sizes[k]
 		switch {
 		case k == c.largest:
 			out.mainCut = !whole

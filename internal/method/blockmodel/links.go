@@ -32,11 +32,11 @@ func (p *Partition) links(rows, columns int) *Links {
 	for _, e := range p.Entries[:rows] {
 		entries += e
 	}
-	cells := rows * columns
+	cells, every := rows*columns, stride(entries, sampledEntries)
 	sums := make([]float64, 2*cells+2)
-	t := &Links{sizes: p.Sizes, rows: rows, columns: columns, count: sums[:cells], weight: sums[cells : 2*cells], sampled: min(1, sampledEntries/entries)}
-	for i, r := range p.labels[:p.a.Rows] {
-		if uint32(r) >= uint32(rows) || !p.inSample(i, t.sampled) {
+	t := &Links{sizes: p.Sizes, rows: rows, columns: columns, count: sums[:cells], weight: sums[cells : 2*cells], sampled: 1 / float64(every)}
+	for i, r := range p.sample(every) {
+		if uint32(r) >= uint32(rows) {
 			continue
 		}
 		p.eachWeight(i, func(s int32, w float64) {

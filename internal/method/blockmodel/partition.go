@@ -3,6 +3,7 @@ package blockmodel
 import (
 	"math"
 
+	"github.com/ssbig/ssbig/internal/method/graphops"
 	"github.com/ssbig/ssbig/internal/solver/linop"
 	"github.com/ssbig/ssbig/internal/system/pages"
 )
@@ -27,11 +28,9 @@ func Measure(a *linop.Matrix, labels []int32, groups int) *Partition {
 		a.Halo.Fill(pages.Bytes(p.labels), 4)
 	}
 	sums := make([]float64, 2*groups)
-	for i, r := range labels {
-		if r >= 0 {
-			sums[2*r]++
-			sums[2*r+1] += float64(a.Offsets[i+1] - a.Offsets[i])
-		}
+	entries := graphops.Count(labels, groups, a.Offsets, a.Threads)
+	for r, size := range graphops.Count(labels, groups, nil, a.Threads) {
+		sums[2*r], sums[2*r+1] = float64(size), float64(entries[r])
 	}
 	a.Sum(sums)
 	p.Entries = make([]float64, groups)
@@ -65,8 +64,8 @@ func (p *Partition) Doubt(t *Links) float64 {
 	}
 	ratio := (inside + 1) / max(ends-inside, ends/100)
 	sums, counts := make([]float64, 2), map[int32]float64{}
-	for i, own := range p.labels[:p.a.Rows] {
-		if own < 0 || !p.inSample(i, doubtedNodes/nodes) {
+	for i, own := range p.sample(stride(nodes, doubtedNodes)) {
+		if own < 0 {
 			continue
 		}
 		clear(counts)

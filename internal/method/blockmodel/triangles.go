@@ -1,6 +1,7 @@
 package blockmodel
 
 import (
+	"iter"
 	"math"
 	"slices"
 )
@@ -18,8 +19,8 @@ func (p *Partition) Clustered(t *Links) bool {
 	}
 	sums := make([]float64, 2) // the wedges that are closed, and the number expected
 	var inside []uint32
-	for i, r := range p.labels[:p.a.Rows] {
-		if uint32(r) >= uint32(t.rows) || !p.inSample(i, sampledNodes/nodes) {
+	for i, r := range p.sample(stride(nodes, sampledNodes)) {
+		if uint32(r) >= uint32(t.rows) {
 			continue
 		}
 		inside = inside[:0]
@@ -52,8 +53,19 @@ func (p *Partition) linked(j, l uint32) bool {
 	return slices.Contains(p.row(j), l)
 }
 
-// inSample picks a share of the rows. The golden ratio spreads them evenly, and alike on any
-// number of ranks.
-func (p *Partition) inSample(i int, share float64) bool {
-	return float64(uint32(p.a.First+i)*0x9e3779b9) <= share*(1<<32)
+// stride returns how many rows each one in a sample stands for, if it is to hold about so
+// much of a total.
+func stride(total, sample float64) int { return max(1, int(total/sample)) }
+
+// sample yields one row, with its group, from every so many. The golden ratio picks it, which
+// follows no pattern in the nodes' order, and does so alike on any number of ranks.
+func (p *Partition) sample(stride int) iter.Seq2[int, int32] {
+	return func(yield func(int, int32) bool) {
+		for run := p.a.First / stride; run*stride < p.a.First+p.a.Rows; run++ {
+			i := run*stride + int(uint64(uint32(run)*0x9e3779b9)*uint64(stride)>>32) - p.a.First
+			if i >= 0 && i < p.a.Rows && !yield(i, p.labels[i]) {
+				return
+			}
+		}
+	}
 }

@@ -40,8 +40,8 @@ const (
 	// A table of links among groups has tableGroups rows and columns. One to all groups has
 	// about tableCells cells, in at least leastRows rows.
 	tableGroups, tableCells, leastRows = 128, 1 << 17, 8
-	// sampledEntries fill a table well enough, in about a millisecond.
-	sampledEntries = 1 << 18
+	// From sampledEntries to twice as many fill a table well enough, in about a millisecond.
+	sampledEntries = 1 << 17
 	// fittingSteps of proportional fitting are enough unless one group holds most edges.
 	fittingSteps = 20
 	// evenSpreads standard deviations of Pearson's statistic are put down to chance.

@@ -52,14 +52,17 @@ func Components(g *sparsemat.Graph, threads int) (labels []int32, sizes []int) {
 	})
 
 	// A parent is lower than its child, so it already holds its label.
+	count := int32(0)
 	for u, parent := range f {
 		if int(parent) == u {
-			f[u] = int32(len(sizes))
-			sizes = append(sizes, 0)
+			f[u] = count
+			count++
 		} else {
 			f[u] = f[parent]
 		}
-		sizes[f[u]]++
+	}
+	for _, size := range Count(f, int(count), nil, threads) {
+		sizes = append(sizes, int(size))
 	}
 	return f, sizes
 }

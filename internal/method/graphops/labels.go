@@ -3,6 +3,8 @@ package graphops
 import (
 	"cmp"
 	"slices"
+
+	"github.com/ssbig/ssbig/internal/system/par"
 )
 
 // Bound returns one more than the largest label.
@@ -13,30 +15,71 @@ func Bound(labels []int32) int {
 	return int(slices.Max(labels)) + 1
 }
 
+// Count returns how many nodes have each label below bound or, given a CSR matrix's offsets,
+// how many entries their rows have. Negative labels do not count.
+func Count(labels []int32, bound int, offsets []int64, threads int) []int64 {
+	// Each thread counts apart, as long as all the counts take less room than the labels.
+	counts := make([][]int64, min(par.Threads(threads), 1+len(labels)/(2*bound+nodeGrain)))
+	par.Ranges(len(counts), len(labels), nodeGrain, func(worker, lo, hi int) {
+		if counts[worker] == nil {
+			counts[worker] = make([]int64, bound, bound+8) // no two threads share a cache line
+		}
+		own := counts[worker]
+		for i := lo; i < hi; i++ {
+			if c := labels[i]; c >= 0 && offsets == nil {
+				own[c]++
+			} else if c >= 0 {
+				own[c] += offsets[i+1] - offsets[i]
+			}
+		}
+	})
+	total := make([]int64, bound)
+	for _, own := range counts {
+		for c, count := range own {
+			total[c] += count
+		}
+	}
+	return total
+}
+
+// Map returns fn's label for each of so many nodes. Calls run in parallel.
+func Map(nodes, threads int, fn func(node int) int32) []int32 {
+	labels := make([]int32, nodes)
+	par.Ranges(threads, nodes, nodeGrain, func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			labels[i] = fn(i)
+		}
+	})
+	return labels
+}
+
 // BySize returns labels that count from 0, largest community first, and their
 // number. Equal sizes go by their first node, and negative labels stay.
-func BySize(labels []int32) ([]int32, int) {
-	sizes := make([]int32, Bound(labels))
-	var order []int32
-	for _, c := range labels {
-		if c >= 0 {
-			if sizes[c]++; sizes[c] == 1 {
-				order = append(order, c)
-			}
+func BySize(labels []int32) ([]int32, int) { return BySizeOn(labels, 1) }
+
+// BySizeOn is BySize on so many threads.
+func BySizeOn(labels []int32, threads int) ([]int32, int) {
+	sizes := Count(labels, Bound(labels), nil, threads)
+	used := 0
+	for _, size := range sizes {
+		used += int(min(size, 1))
+	}
+	order, renamed := make([]int32, 0, used), make([]int32, len(sizes))
+	for i := 0; len(order) < used; i++ {
+		if c := labels[i]; c >= 0 && renamed[c] == 0 {
+			order, renamed[c] = append(order, c), 1
 		}
 	}
 	slices.SortStableFunc(order, func(a, b int32) int { return cmp.Compare(sizes[b], sizes[a]) })
-	renamed := sizes
 	for place, c := range order {
 		renamed[c] = int32(place)
 	}
-	out := make([]int32, len(labels))
-	for i, c := range labels {
-		if out[i] = c; c >= 0 {
-			out[i] = renamed[c]
+	return Map(len(labels), threads, func(i int) int32 {
+		if labels[i] < 0 {
+			return labels[i]
 		}
-	}
-	return out, len(order)
+		return renamed[labels[i]]
+	}), used
 }
 
 // Graft gives the nodes of a piece the labels of its parts, counted from first, and

@@ -7,7 +7,9 @@ package metrics
 
 import (
 	"slices"
+	"sync/atomic"
 
+	"github.com/ssbig/ssbig/internal/method/graphops"
 	"github.com/ssbig/ssbig/internal/system/par"
 	"github.com/ssbig/ssbig/sparsemat"
 )
@@ -63,18 +65,20 @@ func rowWeights(g *sparsemat.Graph, ids []int32, count, threads int) (degree, in
 	// Neighbours' labels are read in no order, so they should fill little of the cache.
 	switch {
 	case count <= 1<<8:
-		return sumRows(g, narrow[uint8](ids), threads)
+		return sumRows(g, narrow[uint8](ids, threads), threads)
 	case count <= 1<<16:
-		return sumRows(g, narrow[uint16](ids), threads)
+		return sumRows(g, narrow[uint16](ids, threads), threads)
 	}
 	return sumRows(g, ids, threads)
 }
 
-func narrow[T uint8 | uint16](ids []int32) []T {
+func narrow[T uint8 | uint16](ids []int32, threads int) []T {
 	out := make([]T, len(ids))
-	for i, c := range ids {
-		out[i] = T(c)
-	}
+	par.Ranges(threads, len(ids), 16*rowGrain, func(_, lo, hi int) {
+		for i := lo; i < hi; i++ {
+			out[i] = T(ids[i])
+		}
+	})
 	return out
 }
 
@@ -139,11 +143,57 @@ func overlapOfShares(a, b []float64, total float64) (product float64) {
 	return product
 }
 
+// countedModularity is Modularity for an undirected graph without weights, and labels from 0
+// to count-1. Whole numbers add up alike in any order, so it needs no array by node.
+func countedModularity(g *sparsemat.Graph, labels []int32, count int, resolution float64, threads int) float64 {
+	var inside int64
+	var loops []int64
+	if count <= 1<<8 {
+		inside, loops = countInside(g, narrow[uint8](labels, threads), count, threads)
+	} else {
+		inside, loops = countInside(g, narrow[uint16](labels, threads), count, threads)
+	}
+	volumes := make([]float64, count)
+	for c, entries := range graphops.Count(labels, count, g.Offsets, threads) {
+		volumes[c], inside = float64(entries-loops[c]), inside-loops[c]
+	}
+	total := sum(volumes)
+	if total == 0 {
+		return 0
+	}
+	return float64(inside)/total - resolution*overlapOfShares(volumes, volumes, total)
+}
+
+// countInside counts the entries inside communities, and each community's self-loops.
+func countInside[T uint8 | uint16](g *sparsemat.Graph, ids []T, count, threads int) (int64, []int64) {
+	var inside atomic.Int64
+	loops := make([]int64, count)
+	par.Ranges(threads, len(ids), rowGrain, func(_, lo, hi int) {
+		same := 0
+		for u := lo; u < hi; u++ {
+			own, loop := ids[u], 0
+			for _, v := range g.Columns[g.Offsets[u]:g.Offsets[u+1]] {
+				same, loop = same+one(ids[v] == own), loop+one(v == uint32(u))
+			}
+			if loop > 0 {
+				atomic.AddInt64(&loops[own], int64(loop))
+			}
+		}
+		inside.Add(int64(same))
+	})
+	return inside.Load(), loops
+}
+
 // Modularity returns Newman's modularity, Σ (A_uv − γ d_u d_v / 2m) / 2m over the
 // pairs inside communities, with γ the resolution. For a directed graph it is that
 // of Leicht and Newman, whose null model is out-degree times in-degree. A graph
 // without edges scores 0.
 func Modularity(g *sparsemat.Graph, labels []int32, resolution float64, threads int) float64 {
+	if g.Values == nil && !g.Directed && len(labels) > 0 {
+		if least, most := slices.Min(labels), slices.Max(labels); least >= 0 && most < 1<<16 {
+			return countedModularity(g, labels, int(most)+1, resolution, threads)
+		}
+	}
 	ids, count, _ := compact(labels)
 	degree, inside := rowWeights(g, ids, count, threads)
 	total := sum(degree)

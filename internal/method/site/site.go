@@ -89,25 +89,26 @@ func (a alone) Deal(labels []int32, sizes, chosen []int, side []uint8) *Hand {
 	for _, c := range chosen {
 		dealt[c] = true
 	}
-	h := &Hand{Mine: chosen, Graph: a.g, Labels: make([]int32, len(labels)), Side: side}
-	for i, c := range labels {
-		h.Labels[i] = -1
-		if c >= 0 && dealt[c] {
-			h.Labels[i] = c
+	h := &Hand{Mine: chosen, Graph: a.g, Side: side, Carry: func(values []int32) []int32 { return values }}
+	h.Labels = graphops.Map(len(labels), a.threads, func(i int) int32 {
+		if c := labels[i]; c >= 0 && dealt[c] {
+			return c
 		}
-	}
-	h.Carry = func(values []int32) []int32 { return values }
+		return -1
+	})
 	h.Return = func(dst, values []int32) {
-		for i, c := range h.Labels {
-			if c >= 0 {
-				dst[i] = values[i]
+		a.Matrix().Each(func(_, lo, hi int) {
+			for i := lo; i < hi; i++ {
+				if h.Labels[i] >= 0 {
+					dst[i] = values[i]
+				}
 			}
-		}
+		})
 	}
 	return h
 }
 
-func (alone) BySize(labels []int32) ([]int32, int) { return graphops.BySize(labels) }
+func (a alone) BySize(labels []int32) ([]int32, int) { return graphops.BySizeOn(labels, a.threads) }
 
 func (a alone) Modularity(labels []int32, side []uint8, resolution float64) float64 {
 	if slices.ContainsFunc(a.g.Values, func(w float64) bool { return w < 0 }) {
