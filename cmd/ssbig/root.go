@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"regexp"
 	"runtime"
 	"runtime/debug"
@@ -14,9 +15,11 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/ssbig/ssbig/internal/method/graphops"
 	"github.com/ssbig/ssbig/internal/system/comm"
 	"github.com/ssbig/ssbig/internal/system/sysmem"
 	"github.com/ssbig/ssbig/lanczos"
+	"github.com/ssbig/ssbig/sparsemat"
 )
 
 // Exit statuses.
@@ -237,4 +240,16 @@ func programVersion() string {
 		return info.Main.Version[1:]
 	}
 	return "0.1.0-dev"
+}
+
+// collectOften keeps garbage from growing as large as the graph, as by default it may, and
+// returns a function that undoes that. The large arrays hold no pointers, so a collection
+// costs next to nothing.
+func collectOften(g *sparsemat.Graph) (undo func()) {
+	const leastGarbage, leastPercent = 12 << 20, 3
+	percent := debug.SetGCPercent(min(100, max(leastPercent, int(100*leastGarbage/(1+graphops.Bytes(g))))))
+	if os.Getenv("GOGC") != "" {
+		debug.SetGCPercent(percent)
+	}
+	return func() { debug.SetGCPercent(percent) }
 }

@@ -83,6 +83,7 @@ func (a *app) run(ctx context.Context, source string, f runFlags) error {
 	if err != nil {
 		return err
 	}
+	defer collectOften(g)()
 	nodes, edges := a.size(g)
 	trace := traceFor(reportOut)
 	res, err := pipeline.RunAt(ctx, a.ranks.site(g, a.threads), opts, trace)
