@@ -140,7 +140,7 @@ func (f *affinityFlags) query(source string) (string, error) {
 	case query == "thresholded" && (f.to != "" || formatOf("", f.output) != table.TSV || format == ".tsv"):
 		return "", usagef("--thresholded writes only Matrix Market; name the file .mtx")
 	case query != "thresholded" && f.to == "" && (format == ".mtx" || format == ".graphml"):
-		return "", usagef("a table is written as .tsv, .csv or .json, not %s; --thresholded writes .mtx", f.output)
+		return "", usagef("a table is written as .tsv, .csv, .json or .parquet, not %s; --thresholded writes .mtx", f.output)
 	case compression != "":
 		return "", usagef("a saved decomposition is not compressed further; drop %s from its name", compression)
 	case source == "-" && (f.partition == "-" || f.pairs == "-"):

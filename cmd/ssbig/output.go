@@ -262,5 +262,5 @@ func tableFormatOf(writer, path string) (table.Format, error) {
 	if format := formatOf("", path); format != graphML {
 		return format, nil
 	}
-	return "", usagef("%s writes .tsv, .csv or .json, not %s", writer, path)
+	return "", usagef("%s writes .tsv, .csv, .json or .parquet, not %s", writer, path)
 }

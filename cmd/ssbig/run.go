@@ -39,7 +39,7 @@ same bytes for any number of threads.`,
 		ValidArgsFunction: completeGraph,
 		RunE:              func(cmd *cobra.Command, args []string) error { return a.run(cmd.Context(), args[0], f) },
 	}
-	outputFlag(cmd, &f.output, "write to `FILE`: .tsv, .csv, .json or .graphml, then .gz, .zst or .xz if you like")
+	outputFlag(cmd, &f.output, "write to `FILE`: .tsv, .csv, .json, .parquet or .graphml, then .gz, .zst or .xz if you like")
 	choiceFlag(cmd, &f.to, "to", "write `FORMAT`, whatever the name: %s", append(table.Formats, graphML)...)
 	summaryFlag(cmd, &f.summary)
 	reportFlag(cmd, &f.report)
@@ -60,6 +60,9 @@ func (a *app) run(ctx context.Context, source string, f runFlags) error {
 		Directed: opts.Directed, Levels: opts.Level == pipeline.Fine || opts.Level == pipeline.AllLevels, GraphML: formatOf(f.to, f.output) == graphML, Report: f.report != "",
 	}); err != nil {
 		return err
+	}
+	if a.ranks != nil && a.ranks.Size() > 1 && formatOf(f.to, f.output) == table.Parquet {
+		return usageError{table.ErrParts}
 	}
 	a.log.notice(f.idle(a.flags)...)
 	opts.Threads, opts.MaxMemory, opts.Checkpoint, opts.Progress = a.threads, a.memoryLimit(), f.checkpoint, a.showEvent

@@ -217,6 +217,7 @@ func TestStructuredSamples(t *testing.T) {
 // validOrRefused checks that a file gives a valid graph or a one-line error.
 func validOrRefused(t *testing.T, file string, opts graphio.Options) {
 	t.Helper()
+	opts.MaxMemory = 64 << 20
 	r, err := graphio.Read(t.Context(), strings.NewReader(file), "-", opts)
 	if err != nil && strings.ContainsAny(err.Error(), "\r\n") {
 		t.Fatalf("the error %q is not one line", err)

@@ -12,10 +12,10 @@ const (
 	sampleStep = 1 << 18
 	// A merge reads all that is held, so it waits until it will free one part in
 	// surplusShare of that, and at least leastSurplus edges.
-	surplusShare = 4
+	surplusShare = 3
 	leastSurplus = 1 << 19
 	// A merge copies one part in portionShare of what is held before it frees any.
-	portionShare = 2
+	portionShare = 10
 )
 
 // How the start of a table is judged.

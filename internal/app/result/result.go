@@ -28,7 +28,8 @@ func role(name string, n int) table.Column {
 // Table has a row for each node, role and membership. Over ranks g holds the nodes
 // from first on.
 func Table(g *sparsemat.Graph, res *pipeline.Result, first int) table.Table {
-	node := table.Column{Name: "node", Text: g.Names.Append}
+	_, numbered := g.Names.Numbered()
+	node := table.Column{Name: "node", Text: g.Names.Append, Numbered: numbered}
 	n, o := g.Nodes(), res.Options
 	if !o.Overlap && !o.Directed {
 		return table.Table{Rows: n, Columns: append([]table.Column{node, table.Ints("community", res.Community)}, furtherColumns(res)...)}

@@ -16,10 +16,12 @@ const (
 	TSV  Format = "tsv"  // under a header
 	CSV  Format = "csv"  // under a header, with formulas guarded
 	JSON Format = "json" // an array with an object for each row
+	// Parquet cannot be written in parts.
+	Parquet Format = "parquet"
 )
 
 // Formats lists the formats, the default first. Each is also its files' ending.
-var Formats = []Format{TSV, CSV, JSON}
+var Formats = []Format{TSV, CSV, JSON, Parquet}
 
 // Column has exactly one of its three functions set. They are called from several
 // goroutines, and in any order.
@@ -33,6 +35,8 @@ type Column struct {
 	Single bool
 	// Optional says that an empty Text is a missing value, not an empty name.
 	Optional bool
+	// Numbered says that each Text is an integer, as a format with types then stores it.
+	Numbered bool
 }
 
 // Ints returns a column with a row for each value.
@@ -86,5 +90,8 @@ func (t *Table) Add(columns ...Column) { t.Columns = slices.Concat(t.Columns, co
 
 // Write writes the table, in the same bytes for any number of threads.
 func (t Table) Write(w io.Writer, format Format, threads int) error {
+	if format == Parquet {
+		return t.writeParquet(w)
+	}
 	return t.writeText(w, format, threads)
 }
