@@ -28,7 +28,10 @@ func (l listSyntax) split(names [][]byte, line []byte, number int64) ([][]byte, 
 	if l.colon {
 		names[0] = bytes.TrimSuffix(names[0], []byte(":"))
 	}
-	for _, field := range s.Fields[1:] {
+	for i, field := range s.Fields[1:] {
+		if i == 0 && slices.Contains([]string{":", "->", "=>", "--"}, string(field)) {
+			continue
+		}
 		if l.inner == 0 {
 			names = append(names, field)
 			continue
@@ -43,18 +46,34 @@ func (l listSyntax) split(names [][]byte, line []byte, number int64) ([][]byte, 
 	return slices.DeleteFunc(names, func(name []byte) bool { return len(name) == 0 }), nil
 }
 
-// score counts the neighbours in the text that are numbers or start lines, less those
-// that are neither. It also returns the most neighbours that a line has.
-func (l *listSyntax) score(text []byte) (score, longest int) {
-	var rows [][][]byte
-	l.colon = false
-	for len(text) > 0 && len(rows) < 200 {
+// sample splits the first lines of text.
+func (l listSyntax) sample(text []byte) (rows [][][]byte) {
+	for len(text) > 0 && len(rows) < recordSample/4 {
 		var line []byte
 		line, text = textio.CutLine(text)
-		if names, _ := l.split(nil, line, 0); len(names) > 0 { // reading the line reports a fault
+		if names, _ := l.split(nil, line[:min(len(line), 1<<10)], 0); len(names) > 0 { // reading the line reports a fault
 			rows = append(rows, names)
 		}
 	}
+	return rows
+}
+
+// hasHeader reports whether two words that name no node stand above a column of lists.
+func (l listSyntax) hasHeader(text []byte) bool {
+	rows := l.sample(text)
+	if l.inner == 0 || len(rows) < 4 || len(rows[0]) != 2 || textio.IsDigits(rows[0][0]) {
+		return false
+	}
+	return !slices.ContainsFunc(slices.Concat(rows[1:]...), func(name []byte) bool { return bytes.Equal(name, rows[0][0]) || bytes.Equal(name, rows[0][1]) })
+}
+
+// splitNode matches a first field that is clearly more than one name.
+var splitNode = regexp.MustCompile(`\t|^\d+[ ,;|]+\d`)
+
+// score rewards the neighbours that are numbers or start lines, and penalises those that
+// hold separators. It also returns the most neighbours that a line has, and sets l.colon.
+func (l *listSyntax) score(text []byte) (score, longest int) {
+	rows := l.sample(text)
 	l.colon = !slices.ContainsFunc(rows, func(names [][]byte) bool { return !bytes.HasSuffix(names[0], []byte(":")) })
 	heads := map[string]bool{}
 	for _, names := range rows {
@@ -62,12 +81,15 @@ func (l *listSyntax) score(text []byte) (score, longest int) {
 	}
 	for _, names := range rows {
 		longest = max(longest, len(names)-1)
+		if splitNode.Match(names[0]) {
+			score -= len(names)
+		}
 		for _, name := range names[1:] {
 			switch {
 			case heads[string(name)] || textio.IsDigits(name):
-				score += 2
+				score++
 			case bytes.ContainsAny(name, ",;|[]\t"):
-				score -= 2
+				score--
 			}
 		}
 	}
@@ -83,7 +105,7 @@ func findListSyntax(head []byte, stated textio.Dialect) listSyntax {
 			l := listSyntax{outer: stated, inner: inner}
 			l.outer.Delimiter = cmp.Or(stated.Delimiter, outer)
 			score, longest := l.score(head)
-			if bestLongest <= 0 && longest > bestLongest || longest > 0 && score > bestScore || score == bestScore && bestLongest == 1 && longest > 1 && inner != ' ' && outer != textio.Blanks {
+			if bestLongest <= 0 && longest > bestLongest || longest > 0 && score > bestScore {
 				best, bestScore, bestLongest = l, score, longest
 			}
 		}
@@ -96,10 +118,15 @@ var weightedNeighbour = regexp.MustCompile(`^(\{.*|\d+:[\d.]+|\(.*,.*)$`)
 
 // readAdjList reads a node and its neighbours a line.
 func readAdjList(in *input) (*sparsemat.Graph, error) {
-	syntax := findListSyntax(in.peek(64<<10), in.opts.text().Dialect())
+	head := in.peek(64 << 10)
+	syntax := findListSyntax(head, in.opts.text().Dialect())
 	c := in.newCollector(false, konectHeader{})
 	c.bothWays = true
-	skip, _ := textio.StatedHeader(in.opts.Header)
+	skip, isStated := textio.StatedHeader(in.opts.Header)
+	if !isStated && syntax.hasHeader(head) {
+		in.notef("the first row was taken for a header; --header no reads it as a node")
+		skip = true
+	}
 	var names [][]byte
 	lines := in.lines()
 	for lines.Scan() {

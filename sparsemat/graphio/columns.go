@@ -14,7 +14,7 @@ var (
 	endNames = [][2]string{
 		{"source", "target"}, {"src", "dst"}, {"src", "dest"}, {"src", "tgt"}, {"src", "trg"}, {"src", "target"},
 		{"source", "destination"}, {"source", "dest"}, {"origin", "destination"}, {"origin", "dest"}, {"from", "to"},
-		{"sender", "receiver"}, {"sender", "recipient"}, {"start", "end"}, {"citing", "cited"},
+		{"sender", "receiver"}, {"sender", "recipient"}, {"start", "end"}, {"citing", "cited"}, {"subject", "object"},
 	}
 	endSuffixes = []string{"", "id", "node", "nodeid", "nid", "name", "vertex"}
 	endStems    = []string{"node", "vertex", "id", "nodeid", "v", "n", "user", "name", "protein", "gene"}
@@ -71,6 +71,7 @@ type sample struct {
 	names []string // nil if the columns have none
 	rows  []textio.Row
 	width int
+	text  bool // the table is delimited text, which other formats can read too
 }
 
 // columns says what the columns of a table hold. An absent one is -1.

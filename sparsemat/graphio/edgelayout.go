@@ -74,17 +74,23 @@ func (in *input) layOut(t *textio.Table) (l *edgeLayout, err error) {
 	return l, nil
 }
 
-// hidesHeader reports whether a first row that looks like an edge is a header. Its
-// words name no node, and either it comes again, or it heads a stacked matrix, or
-// it is the 0, 1, 2 that pandas writes above columns of words.
+// hidesHeader reports whether a first row that looks like an edge is a header. It is
+// if it is the 0, 1, 2 that pandas writes, above words or floats. It is also if its
+// words name no node, and either it comes again or it heads a stacked matrix.
 func hidesHeader(t *textio.Table) bool {
-	if len(t.Sample) < 4 || !standsApart(t.Sample) {
+	if len(t.Sample) < 4 {
 		return false
 	}
 	first, second, third := t.Sample[0], t.Sample[1], t.Sample[2]
-	if textio.IsNumber(first.Fields[0]) || textio.IsNumber(first.Fields[1]) {
-		words := !slices.ContainsFunc(t.Sample[1:], func(r textio.Row) bool { return textio.IsNumber(r.Fields[0]) || textio.IsNumber(r.Field(1)) })
-		return words && countsFrom(first.Fields, 0)
+	if len(first.Fields) > 1 && countsFrom(first.Fields, 0) && textio.IsDigits(first.Fields[0]) && t.Delimiter != textio.Blanks {
+		return !slices.ContainsFunc(t.Sample[1:], func(r textio.Row) bool {
+			words := !textio.IsNumber(r.Fields[0]) && !textio.IsNumber(r.Field(1))
+			floats := strings.Contains(r.Field(2), ".") && len(t.Sample) >= 10
+			return !words && !floats && !slices.Equal(r.Fields, first.Fields)
+		})
+	}
+	if !standsApart(t.Sample) || textio.IsNumber(first.Fields[0]) || textio.IsNumber(first.Fields[1]) {
+		return false
 	}
 	_, stacked := findStacked(textio.Keys(first.Fields))
 	again := slices.ContainsFunc(t.Sample[2:], func(r textio.Row) bool { return slices.Equal(r.Fields, first.Fields) })
@@ -123,7 +129,7 @@ func (l *edgeLayout) commentedNames() (names []string) {
 }
 
 func (in *input) chooseColumns(l *edgeLayout) (err error) {
-	s := sample{names: l.Header.Fields, rows: l.Sample, width: l.Width}
+	s := sample{names: l.Header.Fields, rows: l.Sample, width: l.Width, text: true}
 	commented := l.commentedNames()
 	if source, _ := findEnds(textio.Keys(commented)); s.names == nil && (source >= 0 || textio.NamesColumns(textio.Keys(commented), in.opts.Columns)) {
 		s.names = commented
@@ -194,7 +200,7 @@ func checkRowWidths(l *edgeLayout) error {
 		(h.nodes == int64(len(l.Top)-1) || h.nodes > int64(len(l.Top)) && h.edges > h.nodes/2) {
 		return textio.Errorf(first.Line, "the rows differ in length, and the first could count the nodes and edges; pass --format metis if each row lists the neighbours of the next node")
 	}
-	if hasDistinctHeads(l.Top) && (l.Delimiter != textio.Blanks || textio.IsDigits(first.Fields[0])) {
+	if hasDistinctHeads(l.Top) && (l.Delimiter != textio.Blanks || textio.IsDigits(first.Fields[0]) || countWidths(l.Top) > 4) {
 		return textio.Errorf(first.Line, "the rows differ in length, so this is no list of edges; pass --format adjlist if each is a node and its neighbours")
 	}
 	return nil // reading the rows reports the first that differs

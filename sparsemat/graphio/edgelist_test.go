@@ -1,6 +1,7 @@
 package graphio_test
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -145,6 +146,7 @@ func TestEdgeListOptions(t *testing.T) {
 		{opts{Header: "no"}, formatCase{"no header", "from,to\n", "from,to: from-to", ""}},
 		{opts{Delimiter: "space"}, formatCase{"delimiter", "0,0 0,1\n", "0,0,0,1: 0,0-0,1", ""}},
 		{opts{Delimiter: ":"}, formatCase{"any delimiter", "1:2\n2:3\n", path123, ""}},
+		{opts{Delimiter: "::"}, formatCase{"long delimiter", "a:1::\"b::\"::2\n", "a:1,b::: a:1-b::=2", ""}},
 		{opts{Decimal: "point"}, formatCase{"point", "a\tb\t1,234\n", "a,b: a-b=1234", ""}},
 		{opts{Decimal: "comma"}, formatCase{"comma", "a\tb\t1,234\n", "a,b: a-b=1.234", ""}},
 		{opts{Comment: "none"}, formatCase{"no comments", "a b\n# a\n", "a,b,#: a-b a-#", ""}},
@@ -158,7 +160,7 @@ func TestEdgeListOptions(t *testing.T) {
 }
 
 func FuzzEdgeList(f *testing.F) {
-	for i, c := range edgeListCases {
+	for i, c := range slices.Concat(edgeListCases, signCases) {
 		f.Add(c.file, uint8(i))
 	}
 	f.Fuzz(func(t *testing.T, file string, flags uint8) {

@@ -64,7 +64,7 @@ func countsFrom(labels []string, first int) bool {
 
 func isMadeUp(labels []string) bool { return countsFrom(labels, 0) || countsFrom(labels, 1) }
 
-// findGrid lays out a table as a matrix. ok is false if some cell is no number.
+// findGrid lays out a table as a matrix. ok is false if a row is short, or a cell is no number.
 // stated is the value of --header.
 func findGrid(t *textio.Table, stated string) (g grid, ok bool) {
 	rows := t.Top
@@ -90,14 +90,14 @@ func findGrid(t *textio.Table, stated string) (g grid, ok bool) {
 		}
 	} else {
 		g.rows = rows
-		g.labelled = !allCells(g.labels())
+		g.labelled = !allCells(g.labels()) || g.whole && len(rows) == width-1 && width > 4 && areIDs(g.labels()) && !areIDs(rows[0].Fields[1:])
 	}
 	g.columns = width
 	if g.labelled {
 		g.columns--
 	}
 	ok = len(g.rows) > 0 && g.columns > 0 && (g.header == nil || len(g.header) == g.columns)
-	return g, ok && !slices.ContainsFunc(g.rows, func(r textio.Row) bool { return !allCells(g.cells(r)) })
+	return g, ok && !slices.ContainsFunc(g.rows, func(r textio.Row) bool { return !r.HasFields(width) || !allCells(g.cells(r)) })
 }
 
 // isHeader judges the row above g.rows.
@@ -115,8 +115,17 @@ func (g grid) isHeader(first []string, width int) bool {
 	case len(first) == width-1:
 		return isMadeUp(first) || sameSet(heads, first, g.whole)
 	}
-	// The distances along a path also count up, but do so down the first column too.
-	return width > 2 && isMadeUp(first) && !isMadeUp(append(first[:1:1], heads...))
+	// The distances along a path look like labels too, but repeat down the first column.
+	if slices.Equal(first[1:min(len(first), len(heads)+1)], heads[:min(len(first)-1, len(heads))]) {
+		return false
+	}
+	return width > 2 && isMadeUp(first) || width > widestList && areIDs(first[1:]) && !slices.ContainsFunc(g.rows, func(r textio.Row) bool { return areIDs(r.Fields[1:]) })
+}
+
+// areIDs reports whether fields are whole numbers that all differ.
+func areIDs(fields []string) bool {
+	sorted := slices.Sorted(slices.Values(fields))
+	return len(slices.Compact(sorted)) == len(fields) && !slices.ContainsFunc(fields, func(f string) bool { return !textio.IsDigits(f) })
 }
 
 func (g grid) labels() []string {
@@ -256,5 +265,5 @@ func (g grid) isMatrix() bool {
 	case allCells(labels): // the index that pandas puts beside any table
 		return !ends && g.columns > 2 || wide
 	}
-	return !overlapping || g.columns > 4
+	return !overlapping || g.columns > 4 || len(g.rows) < 5
 }

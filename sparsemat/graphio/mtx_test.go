@@ -20,6 +20,7 @@ var mtxCases = []formatCase{
 	{"lower triangle", coordinate + "pattern general\n2 2 1\n2 1\n", "1,2: 2>1", ""},
 	{"general but symmetric", coordinate + "real general\n3 3 5\n1 3 2\n3 1 2\n2 2 5\n2 3 4\n3 2 4\n", "1,2,3: 1-3=2 2-2=5 2-3=4", ""},
 	{"repeats add", coordinate + "real general\n2 2 2\n1 2 1\n1 2 2\n", "1,2: 1>2=3", "adding"},
+	{"repeats cancel", coordinate + "real general\n3 3 4\n1 2 1\n1 2 -1\n2 3 1\n3 2 1\n", "1,2,3: 2-3", "adding"},
 	{"skew", coordinate + "real skew-symmetric\n2 2 1\n2 1 3\n", "1,2: 1>2=-3 2>1=3", ""},
 	{"rectangular", coordinate + "pattern general\n2 3 2\n1 1\n2 3\n", "1,2|3,4,5: 1-3 2-5", ""},
 	{"stored zero", coordinate + "real symmetric\n3 3 2\n2 1 0\n3 1 2\n", "1,2,3: 1-3=2", "1 stored zero"},

@@ -35,7 +35,7 @@ func (in *input) checkEnds(s sample, c columns) error {
 			continue
 		}
 		rival := s.rivalPair(c, end.column)
-		switch in.weigh(sign, rival, overlap(source, target), len(s.rows)) {
+		switch in.weigh(sign, rival, source, target) {
 		case certain:
 			return textio.Errorf(s.rows[0].Line, "%s %s, and does not seem to name nodes; %s and %s do, which --columns %s reads",
 				s.show(end.column), sign.what, s.show(rival.source), s.show(rival.target), s.advise(rival, c, end.column))
@@ -43,7 +43,10 @@ func (in *input) checkEnds(s sample, c columns) error {
 			in.notef("%s %s, and was taken for nodes; if it is not, pass --columns %s", s.show(end.column), sign.what, s.advise(rival, c, end.column))
 		}
 	}
-	return textio.AtLine(s.rows[0].Line, s.checkMeasurements(c, source, target))
+	if err := s.checkMeasurements(c, source, target); err != nil || in.opts.Bipartite {
+		return textio.AtLine(s.rows[0].Line, err)
+	}
+	return textio.AtLine(s.rows[0].Line, s.checkAttributes(c, source, target))
 }
 
 // sign is a way in which a column is unlike the end of an edge.
@@ -59,7 +62,7 @@ type sign struct {
 
 func signOf(p, other profile) sign {
 	switch {
-	case p.all(isDate) && !other.all(isDate), p.all(isTimestamp) && !other.all(isTimestamp) && p.isSorted():
+	case p.all(isDate) && overlap(p, other) < leastOverlap, p.all(isTimestamp) && !other.all(isTimestamp) && p.isSorted():
 		return sign{what: "holds times", strong: true}
 	case p.isFractions() && !other.isFractions():
 		return sign{what: "holds fractions", strong: true}
@@ -68,8 +71,8 @@ func signOf(p, other profile) sign {
 		isTag := !p.isNumeric() && other.isNumeric()
 		return sign{what: "is the same in every row", strong: isTag, doubtful: other.isDistinct() && p.isNumeric()}
 	case p.isDistinct():
-		return sign{what: "differs in every row, like a row's number or a time", common: true}
-	case p.isSorted() && 4*shared(p, other) < len(p.counts), p.all(isTimestamp) && !other.all(isTimestamp):
+		return sign{what: "differs in every row, like a row's number or a time", common: true, doubtful: other.isDistinct() && other.isNumeric()}
+	case p.isSorted() && (4*shared(p, other) < len(p.counts) || repeats(p, other) > 0.2), p.all(isTimestamp) && !other.all(isTimestamp):
 		return sign{what: "rises or repeats like a time", common: true}
 	case !p.isNumeric() && 3*len(p.counts) <= len(other.counts) && shared(p, other) == 0:
 		return sign{what: "holds a few labels", common: true}
@@ -122,18 +125,30 @@ const (
 )
 
 // weigh judges whether the rival columns, and not the chosen, are the ends.
-func (in *input) weigh(s sign, rival pair, chosenOverlap float64, rows int) verdict {
-	if rival.source < 0 || chosenOverlap >= leastOverlap && chosenOverlap >= rival.overlap/2 {
+func (in *input) weigh(s sign, rival pair, source, target profile) verdict {
+	if rival.source < 0 {
+		return unlikely
+	}
+	// Times or layers may happen to be the numbers of nodes too. They then make as many
+	// self-loops as chance does, while the true ends make none.
+	found, chance := agreements(rival.a, rival.b)
+	if found == 0 && chance >= clearChance && source.isSorted() && !avoidEachOther(source, target) && !in.opts.Bipartite {
+		return certain
+	}
+	chosenOverlap, rows := overlap(source, target), len(source.values)
+	if chosenOverlap >= leastOverlap && chosenOverlap >= rival.overlap/2 {
 		return unlikely
 	}
 	nodes := len(rival.a.counts) + len(rival.b.counts) - shared(rival.a, rival.b)
 	linked := rival.overlap >= max(leastOverlap, 2*chosenOverlap) && avoidEachOther(rival.a, rival.b)
+	// Small whole weights may happen to be the numbers of nodes too.
+	isClear := rows >= 5 && nodes >= 4 && (!rival.a.isNumeric() || found <= chance/10 && (rival.overlap >= 0.5 || chance >= clearChance/2))
 	switch {
 	case s.strong:
 		return certain
 	case in.opts.Bipartite:
 		return unlikely // the two ends are not meant to share names
-	case linked && !s.doubtful && (!s.common || rows >= 5 && nodes >= 4):
+	case linked && !s.doubtful && (!s.common || isClear):
 		return certain
 	case linked && rows >= 5, rows >= manyRows && resemble(rival.a, rival.b):
 		return possible
@@ -154,7 +169,14 @@ func (s sample) advise(rival pair, c columns, suspect int) string {
 			weight = rival.target + 1
 		}
 	}
-	return columnList(rival.source, rival.target, weight)
+	list := columnList(rival.source, rival.target, weight)
+	isOwnWord := func(p profile) bool { return p.counts[p.values[0]] == 1 && !textio.IsNumber(p.values[0]) }
+	if s.names == nil && suspect >= 0 && isOwnWord(rival.a) && isOwnWord(rival.b) && !rival.a.has(rival.b.values[0]) && !rival.b.has(rival.a.values[0]) {
+		if p := s.profile(suspect, c); isOwnWord(p) && 4*len(p.counts) < len(p.values) {
+			return list + " --header yes"
+		}
+	}
+	return list
 }
 
 // checkNames refuses names that are pieces of another syntax, or lists of names.
@@ -170,7 +192,7 @@ func (s sample) checkNames(c columns, source, target profile) error {
 		return fmt.Errorf("%s is a dictionary and no name; write an edge a line, with its two nodes first", textio.Show(target.values[i]))
 	}
 	if example, ok := holdsLists(target, source); ok {
-		if s.width > 2 {
+		if s.width > 2 || !s.text {
 			return fmt.Errorf("%s holds lists of nodes, such as %s; write a row for each edge", s.show(c.target), textio.Show(example))
 		}
 		advice := "--format adjlist"
@@ -223,9 +245,21 @@ func (s sample) checkMeasurements(c columns, source, target profile) error {
 	if !source.isFractions() {
 		column = c.target
 	}
-	problem := s.show(column) + " holds fractions, so this seems to be a table of measurements and no list of edges"
-	if s.width > 2 && s.rows[0].Line > 0 {
-		return errors.New(problem + "; --format matrix links each row to each column, and --columns picks two that name nodes")
+	return s.errOtherTable(s.show(column) + " holds fractions, so this seems to be a table of measurements")
+}
+
+// checkAttributes refuses a header over a row for each name, with numbers beside it.
+func (s sample) checkAttributes(c columns, source, target profile) error {
+	if s.names == nil || s.width < 4 || len(s.rows) < 5 || !source.isDistinct() || source.isNumeric() || !target.isNumeric() || !s.profile(c.target+1, c).isNumeric() {
+		return nil
 	}
-	return errors.New(problem + "; --columns picks two columns that name nodes")
+	return s.errOtherTable(s.show(c.source) + " has a row for each name, with numbers beside it, so this seems to be a table of attributes")
+}
+
+func (s sample) errOtherTable(problem string) error {
+	numeric := !slices.ContainsFunc(s.rows, func(r textio.Row) bool { return !allCells(r.Fields[min(1, len(r.Fields)):]) })
+	if s.text && s.width > 2 && numeric {
+		return errors.New(problem + " and no list of edges; --format matrix links each row to each column, and --columns picks two that name nodes")
+	}
+	return errors.New(problem + " and no list of edges; --columns picks two columns that name nodes")
 }

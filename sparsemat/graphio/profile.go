@@ -93,18 +93,32 @@ func resemble(a, b profile) bool {
 	return a.isNumeric() == b.isNumeric() && varied(a) && varied(b) && math.Abs(length(a)-length(b)) <= 0.5+length(a)/5
 }
 
-// avoidEachOther reports whether two columns agree within a row far less often than
-// they would by chance, Σ a(x) b(x) / rows times. The ends of edges do, and an item
-// and its rating do not.
-func avoidEachOther(a, b profile) bool {
-	agreements, chance := 0, 0.0
+// agreements counts the rows in which two columns have one value, and the rows in
+// which they would by chance, Σ a(x) b(x) / rows.
+func agreements(a, b profile) (found, chance float64) {
 	for i, value := range a.values {
 		if i < len(b.values) && b.values[i] == value {
-			agreements++
+			found++
 		}
 		chance += float64(b.counts[value]) / float64(len(b.values))
 	}
-	return float64(agreements) <= chance/3
+	return found, chance
+}
+
+// avoidEachOther reports whether two columns agree far less often than by chance. The
+// ends of edges do, and an item and its rating do not.
+func avoidEachOther(a, b profile) bool {
+	found, chance := agreements(a, b)
+	return found <= chance/3
+}
+
+// repeats returns the share of the rows whose two values an earlier row has too.
+func repeats(a, b profile) float64 {
+	pairs, rows := map[[2]string]bool{}, min(len(a.values), len(b.values))
+	for i := range rows {
+		pairs[[2]string{a.values[i], b.values[i]}] = true
+	}
+	return 1 - float64(len(pairs))/float64(max(1, rows))
 }
 
 // isFraction reports whether text is a number that is not whole.

@@ -11,6 +11,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"slices"
 	"strconv"
@@ -57,6 +58,36 @@ func TestSamplesGiveTheExpectedCounts(t *testing.T) {
 		piped, err := graphio.Read(t.Context(), bytes.NewReader(content), "-", graphio.Options{})
 		if r.Format != graphio.METIS && (err != nil || graphsDiffer(piped, r)) {
 			t.Errorf("%s reads differently from a pipe: %v", row[0], err)
+		}
+	}
+}
+
+// The cases whose right result is a number of nodes and of edges.
+func TestCasesGiveTheExpectedCounts(t *testing.T) {
+	table, err := os.ReadFile(shareddata.Path(t, "cases/EXPECTED.tsv"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	rows := regexp.MustCompile(`(?m)^(\S+)\tinfo\t.*?([\d,]+) nodes(?:,| and) ([\d,]+) (?:weighted )?edges(.*)`).FindAllStringSubmatch(string(table), -1)
+	if len(rows) == 0 {
+		t.Fatal("the table is empty")
+	}
+	for _, row := range rows {
+		path := shareddata.Path(t, "cases/"+row[1])
+		r, err := graphio.ReadFile(t.Context(), path, graphio.Options{})
+		if err != nil && strings.Contains(row[4], "advice") {
+			advised, _ := follow(err.Error())
+			r, err = graphio.ReadFile(t.Context(), path, advised)
+		} else if err == nil && strings.Contains(strings.Join(r.Notices, " "), "pass --bipartite") {
+			r, err = graphio.ReadFile(t.Context(), path, graphio.Options{Bipartite: true})
+		}
+		if err != nil {
+			t.Error(err)
+			continue
+		}
+		info := graphops.Info(r.Graph, 1)
+		if got, want := fmt.Sprint(info.Nodes, info.Edges), strings.ReplaceAll(row[2]+" "+row[3], ",", ""); got != want {
+			t.Errorf("%s: nodes and edges are %s, want %s", row[1], got, want)
 		}
 	}
 }
@@ -196,7 +227,7 @@ func TestReadFailures(t *testing.T) {
 
 // FuzzRead covers decompression, decoding and the detection of formats.
 func FuzzRead(f *testing.F) {
-	for _, c := range slices.Concat(edgeListCases[:20], mtxCases[:3]) {
+	for _, c := range slices.Concat(edgeListCases[:20], mtxCases[:3], signCases, denseCases, adjListCases, sifCases, jsonCases[:4]) {
 		f.Add(c.file)
 	}
 	for _, file := range []string{"\xff\xfe1\x00 \x002\x00", "\x28\xb5\x2f\xfd\x00\x58\x21\x00\x001 2\n", "\x1f\x8b\x08", "BZh91AY&SY", "\xfd7zXZ\x00", "PK\x03\x04"} {

@@ -86,6 +86,10 @@ var metisCases = []formatCase{
 	{"lone neighbour", "2 1 1\n2\n1 1\n", "error: line 2: the edge to node 2 has no weight", ""},
 	{"NaN", "2 1 1\n2 nan\n1 1\n", `error: line 2: the weight "nan" is not finite`, ""},
 	{"no node weight", "2 0 10\n1\n\n", "error: line 3: the header says that the line of node 2 starts with 1 number", ""},
+	{"DIMACS10", "4 4 100\n2 2 3\n1 1 3\n1 2\n\n", "1,2,3,4: 1-2 1-3 2-3", "DIMACS10"},
+	{"DIMACS10 counts entries", "2 3 100\n1 2\n1\n", "1,2: 1-1 1-2", "DIMACS10"},
+	{"sizes", "2 1 100\n2 2\n1 1\n", "1,2: 1-2", "sizes of nodes"},
+	{"no size", "2 5 100\n7\n\n", "error: line 3: the header says that the line of node 2", ""},
 	{"bad FMT", "2 1 2\n", "error: line 1: FMT", ""},
 	{"huge", "2000000000 0\n", "error: line 1: 2000000000 nodes are declared", ""},
 }
@@ -104,6 +108,7 @@ var pajekCases = []formatCase{
 	{"false two-mode", "*Vertices 3 1\n*Edges\n2 3\n", "1,2,3: 2-3", "within a mode"},
 	{"relations", "*Vertices 3\n*Arcs :1 \"likes\"\n1 2\n*Arcs\n2: 2 3\n", "1,2,3: 1>2 2>3", "2 relations"},
 	{"project", "*Network a\n*Vertices 2\n*Edges\n1 2\n*Partition p\n*Vertices 2\n1\n1\n*Network b\n*Vertices 9\n", "1,2: 1-2", "only the first"},
+	{"Infomap", "# x\n*Vertices 2\n1 \"a\" 1.0\n*Links 1\n#source target\n1 2 3\n", "a,2: a-2=3", ""},
 	{"out of range", "*Vertices 2\n*Edges\n1 3\n", `error: line 3: "3" is not a node number`, ""},
 	{"decimal comma", "*Vertices 2\n*Edges\n1 2 1,5\n", `error: line 3: the weight "1,5" is not a number`, ""},
 	{"infinite", "*Vertices 2\n*Edges\n1 2 inf\n", `error: line 3: the weight "inf" is not finite`, ""},
@@ -129,6 +134,8 @@ var gmlCases = []formatCase{
 	{"value", gmlNodes + "edge [ source 1 target 2 value 3 ] ]", "1,2: 1-2=3", `from "value"`},
 	{"other numbers", gmlNodes + "edge [ source 1 target 2 cost 3 ] ]", "1,2: 1-2", "--columns source,target,cost"},
 	{"direction by edge", gmlNodes + "edge [ source 2 target 1 directed 1 ] ]", "1,2: 2>1", ""},
+	{"keys in two cases", `graph [ node [ ID 7 id 1 label "a" Label "x" ] node [ id 2 ID [ ] Label "y" label "b" ] edge [ source 1 Source 9 target 2 Weight 9 weight 2 ] ]`, "a,b: a-b=2", ""},
+	{"keys in another case", `Graph [ Node [ ID 1 Label "a" ] Node [ Id 2 ] Edge [ Source 1 Target 2 Weight 2 ] ]`, "a,2: a-2=2", ""},
 	{"two graphs", gmlNodes + "] graph [ node [ id 3 ] ]", "1,2:", "only the first"},
 	{"truncated", gmlNodes + "edge [ source 1 target 2 ]", "error: line 2: the file ends within the list that starts on line 1", ""},
 	{"unknown node", gmlNodes + "edge [ source 1 target 3 ] ]", `error: line 2: no node has the id "3"`, ""},
@@ -160,6 +167,9 @@ var graphMLCases = []formatCase{
 	{"undeclared", graphML("", `<edge source="a" target="x&amp;y"/>`), "a,b,x&y: a-x&y", `such as "x&y"`},
 	{"made-up ids", `<?xml version="1.0" encoding="ISO-8859-1"?><g:graphml xmlns:g="x"><g:key id="k" for="node" attr.name="name"/><g:graph edgedefault="directed">` +
 		`<g:node id="n0"><g:data key="k"><![CDATA[<x>]]></g:data></g:node><g:node id="n1"/><g:edge source="n1" target="n0"/></g:graph></g:graphml>`, "<x>,n1: n1><x>", ""},
+	{"keys in two cases", graphML(weightKey+`<key id="x" attr.name="weight"/>`,
+		`<edge source="a" target="b"><data key="x">2</data><data key="w">9</data></edge><edge source="b" target="b"><data key="w">9</data></edge>`), "a,b: a-b=2 b-b=1", "weight 1"},
+	{"networkx's own ids", `<graphml><key id="d0" for="node" attr.name="name"/><graph><node id="n0"><data key="d0">Ann</data></node></graph></graphml>`, "n0:", ""},
 	{"yEd", `<graphml><graph><node id="n0"><data key="d6"><y:Shape><y:NodeLabel>Ann<y:Model/></y:NodeLabel></y:Shape></data></node></graph></graphml>`, "Ann:", ""},
 	{"truncated", strings.TrimSuffix(graphML("", ""), "</graphml>"), "error: line 2: the XML is malformed: unexpected EOF", ""},
 	{"same id", graphML("", `<node id="a"/>`), `error: line 2: a second node has the id "a"`, ""},
@@ -172,6 +182,17 @@ var graphMLCases = []formatCase{
 }
 
 func TestGraphML(t *testing.T) { checkFormatCases(t, "-", graphMLCases) }
+
+func TestDeclaredEncodings(t *testing.T) {
+	for _, c := range []struct{ encoding, name, want string }{
+		{"windows-1251", "\xc8\xe2", "Ив:"}, {"Shift_JIS", "\x93\xfa", "日:"}, {"iso8859_2", "\xb1", "ą:"}, {"UTF-16", "é", "é:"},
+		{"x", "a", `error: the XML declaration names the unknown encoding "x"`},
+	} {
+		for _, body := range []string{`<graphml><graph><node id="%s"/></graph></graphml>`, `<gexf><graph><nodes><node id="%s"/></nodes></graph></gexf>`} {
+			formatCase{c.encoding, fmt.Sprintf("<?xml version='1.0' encoding='%s'?>"+body, c.encoding, c.name), c.want, ""}.check(t, "-", graphio.Options{})
+		}
+	}
+}
 
 func TestUnweightedIgnoresBadWeights(t *testing.T) {
 	for name, c := range map[string]formatCase{

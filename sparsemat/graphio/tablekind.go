@@ -77,10 +77,11 @@ func isAdjacencyList(t *textio.Table) bool {
 	if !heads.isDistinct() || len(rows) == 0 {
 		return false
 	}
-	others := profile{counts: map[string]int{}}
+	others, distinct := profile{counts: map[string]int{}}, 0
 	for _, r := range rows {
 		sorted := slices.Sorted(slices.Values(r.Fields[1:]))
-		for _, name := range slices.Compact(sorted) {
+		distinct += len(slices.Compact(sorted))
+		for _, name := range r.Fields[1:] {
 			others.counts[name]++
 		}
 		others.values = append(others.values, r.Fields[1:]...)
@@ -91,12 +92,12 @@ func isAdjacencyList(t *textio.Table) bool {
 	if slices.ContainsFunc(t.Comments, networkxStamp.MatchString) {
 		return true
 	}
-	repeatsNone := others.share(func(string) bool { return true }) > 0.95
+	repeatsNone := float64(distinct) > most*float64(len(others.values))
 	if widths := countWidths(rows); !repeatsNone || len(rows) < 4 || widths < 3 && t.Width <= 4 {
 		return false
 	}
 	if t.Whole {
-		return others.share(heads.has) >= most && len(rows) > t.Width
+		return others.share(func(name string) bool { return heads.has(name) || heads.has(name+":") }) >= most && len(rows) > t.Width
 	}
 	// Most of the nodes are still to come.
 	return countWidths(rows) >= 3 && heads.isSorted() && others.all(textio.IsDigits[string]) && shared(heads, others) > 0

@@ -25,6 +25,8 @@ const (
 	// The two ends of a list share at least leastOverlap of their values once it has a
 	// few edges a node. Unrelated columns of numbers share next to none.
 	leastOverlap = 0.3
+	// Columns that should agree in clearChance rows agree in none once in 400 files.
+	clearChance = 6
 	// In a sample of manyRows the nodes may be too many for any overlap to show.
 	manyRows = 500
 	// widestRivals bounds the search for other ends, which tries every pair of columns.

@@ -72,7 +72,7 @@ func (d *detector) rows(dialect Dialect) []Row {
 	var rows []Row
 	s := dialect.Scanner(Chunk{Text: d.text[d.skip:], Line: 1 + CountLines(d.text[:d.skip])})
 	for len(rows) < sampleRows && s.Scan() {
-		row := Row{Fields: make([]string, len(s.Fields)), Line: s.Line, start: len(d.text) - len(s.start), end: len(d.text) - len(s.Text)}
+		row := Row{Fields: make([]string, len(s.Fields)), Line: s.Line, written: s.written, start: len(d.text) - len(s.start), end: len(d.text) - len(s.Text)}
 		for i, f := range s.Fields {
 			row.Fields[i] = string(f)
 		}
@@ -121,7 +121,7 @@ func (d *detector) layOut(dialect Dialect) (t *Table, start int, err error) {
 func (t *Table) takeHeader(isHeader func([]string) bool) {
 	header := t.Sample[0]
 	t.Sample = slices.DeleteFunc(t.Sample[1:], func(r Row) bool { return slices.Equal(r.Fields, header.Fields) })
-	if !allNumbers(header.Fields) { // a line of counts may equal a true row
+	if !allNumbers(header.Fields) || !numericColumn(t.Sample, 0) { // a line of counts may equal a true row
 		t.repeatable = header.Fields
 	}
 	if stated, _ := t.opts.header(); stated == auto && !isHeader(Keys(header.Fields)) {

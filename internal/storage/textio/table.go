@@ -26,6 +26,7 @@ const (
 type Row struct {
 	Fields     []string
 	Line       int64
+	written    int // as in Scanner
 	start, end int // its place in the text
 }
 
@@ -36,6 +37,9 @@ func (r Row) Field(i int) string {
 	}
 	return r.Fields[i]
 }
+
+// HasFields is Scanner.HasFields.
+func (r Row) HasFields(n int) bool { return r.written >= n }
 
 // Table is delimited text whose layout has been worked out.
 type Table struct {
