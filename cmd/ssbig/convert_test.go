@@ -23,6 +23,7 @@ func TestConvertByName(t *testing.T) {
 	for name, mark := range map[string]string{
 		"g.csr.zst": zstdFrame, "g.csr": "", "g.csr.gz": gzipHeader, "g.mtx": "%%MatrixMarket", "G.MTX.GZ": gzipHeader,
 		"g.edges": "Valjean", "g.edges.zst": zstdFrame, "g.csv.xz": "\xfd7zXZ", "g.tsv": "\t", "g.graphml": "<graphml", "g": "Valjean",
+		"g.parquet": "PAR1",
 	} {
 		path := filepath.Join(t.TempDir(), name)
 		ssbig(t, "convert", "dataset:lesmis", path).ok()
@@ -43,7 +44,7 @@ func TestConvertKeepsNamesAndDirection(t *testing.T) {
 	dir := t.TempDir()
 	in := writeFile(t, dir, "in.csv", awkwardGraph)
 	want := sortedLines(ssbig(t, "convert", "--directed", in, "-", "--to", "csv").ok().stdout)
-	for _, name := range []string{"g.csr.zst", "g.graphml"} {
+	for _, name := range []string{"g.csr.zst", "g.graphml", "g.parquet"} {
 		path := filepath.Join(dir, name)
 		ssbig(t, "convert", in, path, "--directed").ok()
 		if got := sortedLines(ssbig(t, "convert", path, "-", "--to", "csv").ok().stdout); !slices.Equal(got, want) {
@@ -67,4 +68,17 @@ func TestReaderFlags(t *testing.T) {
 		"--columns=payer,4,amount", "--decimal=comma", "--encoding=windows-1252", "--directed").ok().stdout
 	wantText(t, got, "Zoë,b,2.5,Directed\n")
 	wantText(t, pipeTo(t, "1 1 7\n1 2 8\n", "info", "-", "--bipartite", "--unweighted").ok().stdout, "nodes\t3\n", "weighted\tfalse\n")
+}
+
+func TestRunWritesParquetThatScoreReads(t *testing.T) {
+	dir := t.TempDir()
+	for _, graph := range []string{"dataset:karate", writeFile(t, dir, "in.csv", awkwardGraph)} {
+		text, typed := filepath.Join(dir, "c.tsv"), filepath.Join(dir, "c.parquet")
+		ssbig(t, "run", graph, "--overlap", "-o", text).ok()
+		ssbig(t, "run", graph, "--overlap", "-o", typed).ok()
+		want := ssbig(t, "score", graph, text).ok().stdout
+		if got := ssbig(t, "score", graph, typed).ok().stdout; got != want || !strings.HasPrefix(readFile(t, typed), "PAR1") {
+			t.Errorf("%s scores\n%s\nfrom Parquet, and\n%s\nfrom TSV", graph, got, want)
+		}
+	}
 }

@@ -14,6 +14,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/ssbig/ssbig/internal/storage/parquetio"
 	"github.com/ssbig/ssbig/internal/storage/textio"
 	"github.com/ssbig/ssbig/sparsemat"
 	"github.com/ssbig/ssbig/sparsemat/graphio"
@@ -138,6 +139,12 @@ func read(r io.Reader, name string, g *sparsemat.Graph, opts Options) (*Partitio
 	head, _, r := textio.Peek(r, 512)
 	if err := textio.RefuseArchive(head); err != nil {
 		return nil, err
+	}
+	if parquetio.Sniff(head) {
+		if r, err = parquetAsText(r); err != nil {
+			return nil, err
+		}
+		opts = Options{Format: Table, Delimiter: "tab", Header: "yes", Comment: "none", Columns: opts.Columns}
 	}
 	decoder, err := textio.NewDecoder(r, opts.Encoding)
 	if err != nil {

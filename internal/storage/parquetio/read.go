@@ -92,6 +92,9 @@ func (f *File) Scan(columns []int, allow func(bytes int64) error, visit func(blo
 			return err
 		}
 	}
+	if len(columns) == 0 {
+		return nil
+	}
 	var rows int64
 	for g, group := range f.file.RowGroups() {
 		need, err := f.pageBytes(g, columns)
