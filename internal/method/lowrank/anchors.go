@@ -21,14 +21,7 @@ func drawAnchors(d directions, rows *sampler, count int, offset float64) []int16
 	picks, first := rows.draw(count, offset)
 	anchors := make([]int16, max(1, par.Count(rows.size(count), classes))*classes*d.stride)
 	d.findPicks(anchors[first*d.stride:], picks)
-	shared := make([]float64, len(anchors))
-	for k, v := range anchors {
-		shared[k] = float64(v)
-	}
-	d.Sum(shared)
-	for k, v := range shared {
-		anchors[k] = int16(v)
-	}
+	share(d, anchors)
 	return anchors
 }
 

@@ -43,7 +43,7 @@ func (f *Factors) eachProduct(use func(p *product, lo, hi int)) {
 		z, p := newRows(blockRows), newProduct(panels, f.Count())
 		return func(lo, hi int) {
 			t.directions.find(block, lengths[:hi-lo], lo)
-			t.fill(&z, 0, hi-lo, block)
+			t.fill(&z, hi-lo, block)
 			p.multiply(&z, 0, hi-lo)
 			use(p, lo, hi)
 		}

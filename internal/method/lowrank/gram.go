@@ -2,82 +2,92 @@ package lowrank
 
 import (
 	"math"
+	"slices"
 
 	"github.com/ssbig/ssbig/internal/solver/linop"
 	"github.com/ssbig/ssbig/internal/system/comm"
 	"github.com/ssbig/ssbig/internal/system/par"
 )
 
-// gram returns S·ZᵀZ·S, estimated from the sample, and the column scaling S.
+// gramEntry is an entry in a row of ZᵀZ.
+type gramEntry struct {
+	column uint32
+	value  float32
+}
+
+// gram returns S·ZᵀZ·S, estimated from the sample, and the scaling S, which divides each
+// column of Z by the root of its sum.
 func (t *Thresholded) gram() (*linop.Matrix, []float64) {
-	n := t.anchors.Count()
-	shared := make([]float64, n*n+n)
-	lower, scale := shared[:n*n], shared[n*n:]
-	// The last classes have the longest rows, and so go first.
-	par.For(t.sampleThreads(), classes, func(_, task int) { t.addClass(lower, scale, classes-1-task) })
-	t.span.Sum(shared)
-	for a, sum := range scale {
-		if sum > 0 {
-			scale[a] = 1 / math.Sqrt(sum)
-		}
-	}
-	return scaledSymmetric(lower, scale, t.sampleThreads()), scale
-}
-
-// addClass sums the rows of ZᵀZ's lower triangle, and the columns of Z, that belong to the
-// anchors of one class. A row of Z has one entry in each class, in rising order, so no other
-// class adds to these.
-func (t *Thresholded) addClass(lower, columnSums []float64, class int) {
-	n, z := len(columnSums), &t.sample
-	for i, p := range t.picks {
-		columns, values := z.Columns[i*classes:][:class+1], z.Values[i*classes:][:class+1]
-		a, w := int(columns[class]), p.weight*float64(values[class])
-		columnSums[a] += w
-		row := lower[a*n:][:n]
-		for k, b := range columns {
-			row[b] += w * float64(values[k])
-		}
-	}
-}
-
-// scaledSymmetric returns diag(scale)·M·diag(scale), given M's dense lower triangle, which
-// it fills out.
-func scaledSymmetric(dense, scale []float64, threads int) *linop.Matrix {
-	n := len(scale)
-	m := &linop.Matrix{Span: comm.Whole(n, threads), Offsets: make([]int64, n+1)}
-	par.Ranges(threads, n, classes, func(_, lo, hi int) {
-		for b := lo; b < n; b++ {
-			for a := lo; a < min(hi, b); a++ {
-				dense[a*n+b] = dense[b*n+a]
+	n, threads := t.anchors.Count(), t.sampleThreads()
+	rows, scale := make([][]gramEntry, n), make([]float64, n)
+	par.For(threads, classes, func(_, class int) {
+		dense, entries := make([]float64, n), make([]gramEntry, n)
+		for place, users := range t.users(class) {
+			a := class*n/classes + place
+			if sum := t.addRows(dense, users, class); sum > 0 {
+				scale[a] = 1 / math.Sqrt(sum)
 			}
-		}
-		for a := lo; a < hi; a++ {
-			m.Offsets[a+1] = countPositive(dense[a*n:][:n])
+			rows[a] = slices.Clone(takePositive(entries, dense))
 		}
 	})
-	for a := range n {
-		m.Offsets[a+1] += m.Offsets[a]
+	m := &linop.Matrix{Span: comm.Whole(n, threads), Offsets: make([]int64, n+1)}
+	for a, row := range rows {
+		m.Offsets[a+1] = m.Offsets[a] + int64(len(row))
 	}
 	m.Columns, m.Values = make([]uint32, m.Offsets[n]), make([]float64, m.Offsets[n])
-	par.Ranges(threads, n, classes, func(_, lo, hi int) {
-		k := m.Offsets[lo]
+	par.Ranges(threads, n, n/classes, func(_, lo, hi int) {
 		for a := lo; a < hi; a++ {
-			for b, v := range dense[a*n:][:n] {
-				if v > 0 {
-					m.Columns[k], m.Values[k] = uint32(b), v*(scale[a]*scale[b])
-					k++
-				}
+			columns, values := m.Columns[m.Offsets[a]:], m.Values[m.Offsets[a]:]
+			for k, e := range rows[a] {
+				columns[k], values[k] = e.column, float64(e.value)*(scale[a]*scale[e.column])
 			}
 		}
 	})
-	return m
+	return m, scale
 }
 
-func countPositive(values []float64) (count int64) {
-	for _, v := range values {
+// users lists, for each anchor of a class, the sampled rows that have an entry for it.
+func (t *Thresholded) users(class int) [][]int32 {
+	size := t.anchors.Count() / classes
+	place := func(i int) int { return int(t.sample.Columns[i*classes+class]) - class*size }
+	counts := make([]int, size)
+	for i := range t.weights {
+		counts[place(i)]++
+	}
+	users, room := make([][]int32, size), make([]int32, len(t.weights))
+	for p, count := range counts {
+		users[p], room = room[:0:count], room[count:]
+	}
+	for i := range t.weights {
+		users[place(i)] = append(users[place(i)], int32(i))
+	}
+	return users
+}
+
+// addRows adds sampled rows to dense, each times its weight and its entry in a class. It
+// returns the sum of those factors.
+func (t *Thresholded) addRows(dense []float64, rows []int32, class int) (sum float64) {
+	for _, i := range rows {
+		columns, values := (*[classes]uint32)(t.sample.Columns[i*classes:]), (*[classes]float32)(t.sample.Values[i*classes:])
+		weight, own := t.weights[i], float64(values[class])
+		sum += weight * own
+		for k, b := range columns {
+			// The product of two float32 is exact, which keeps the matrix symmetric.
+			dense[b] += weight * (own * float64(values[k]))
+		}
+	}
+	return sum
+}
+
+// takePositive moves the positive elements of dense to the start of entries, and returns those.
+func takePositive(entries []gramEntry, dense []float64) []gramEntry {
+	count := 0
+	for b, v := range dense {
+		entries[count] = gramEntry{uint32(b), float32(v)}
 		if v > 0 {
 			count++
 		}
 	}
-	return count
+	clear(dense)
+	return entries[:count]
 }

@@ -1,6 +1,7 @@
 package lowrank
 
 import (
+	"errors"
 	"math"
 	"math/rand/v2"
 	"reflect"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/ssbig/ssbig/internal/method/metrics"
 	"github.com/ssbig/ssbig/internal/system/comm"
+	"github.com/ssbig/ssbig/internal/testkit/simranks"
 )
 
 // blobs returns noisy, arbitrarily rotated indicator vectors of groups of given sizes.
@@ -83,8 +85,8 @@ func TestSidesAndMembers(t *testing.T) {
 
 // wholeMatrix returns Z, for an embedding so small that its sample has every row.
 func wholeMatrix(z *Thresholded) *mat.Dense {
-	dense := mat.NewDense(len(z.picks), z.anchors.Count(), nil)
-	for k := range len(z.picks) * classes {
+	dense := mat.NewDense(len(z.weights), z.anchors.Count(), nil)
+	for k := range len(z.weights) * classes {
 		dense.Set(k/classes, int(z.sample.Columns[k]), float64(z.sample.Values[k]))
 	}
 	return dense
@@ -155,6 +157,29 @@ func TestSameBitsOnAnyThreads(t *testing.T) {
 	}
 }
 
+func TestRanksAgreeWithOneProcess(t *testing.T) {
+	whole, _ := blobs(9000, 40, 5000, 700)
+	want := factorsOf(t, whole, 4)
+	cuts, labels := []int{0, 5001, 5001, 9010, whole.Rows}, make([]int32, whole.Rows)
+	errs := simranks.Run(len(cuts)-1, func(c comm.Transport) error {
+		e, lo, hi := *whole, cuts[c.Rank()], cuts[c.Rank()+1]
+		e.Span, e.Vectors = comm.Span{Comm: c, First: lo, Rows: hi - lo, Dim: whole.Rows}, whole.Vectors[lo*e.Stride:hi*e.Stride]
+		f, err := Threshold(&e, 4, 1).Decompose(t.Context(), 4, 1)
+		if err != nil {
+			return err
+		}
+		f.Rotate()
+		if !mat.EqualApprox(f.loadings, want.loadings, 1e-6) {
+			t.Errorf("rank %d has other loadings", c.Rank())
+		}
+		copy(labels[lo:], f.Assign())
+		return nil
+	})
+	if err := errors.Join(errs...); err != nil || !slices.Equal(labels, want.Assign()) {
+		t.Errorf("the labels differ, or: %v", err)
+	}
+}
+
 func TestBytesBoundsAllThatIsAllocated(t *testing.T) {
 	for _, c := range []struct{ groups, size int }{{2, 100_000}, {20, 1000}, {60, 300}} {
 		e, _ := blobs(slices.Repeat([]int{c.size}, c.groups)...)
@@ -163,7 +188,7 @@ func TestBytesBoundsAllThatIsAllocated(t *testing.T) {
 		runtime.ReadMemStats(&before)
 		factorsOf(t, e, c.groups).Assign()
 		runtime.ReadMemStats(&after)
-		if used, bound := int64(after.TotalAlloc-before.TotalAlloc), Bytes(e.Rows, c.groups); used > bound || used < bound/4 {
+		if used, bound := int64(after.TotalAlloc-before.TotalAlloc), Bytes(e.Rows, c.groups); used > bound || used < bound/5 {
 			t.Errorf("%+v takes %d bytes, and Bytes says %d", c, used, bound)
 		}
 	}

@@ -6,9 +6,11 @@ func Bytes(rows, communities int) int64 {
 	const (
 		// A row has a length, and later a label.
 		perRow = 4 + 4
-		// A sampled row has its entries, an offset, a pick and a label.
-		perSampledRow = 8*classes + 8 + 16 + 4
-		// The anchors' Gram matrix is held dense, in CSR form, and in the solver's precision.
+		// A sampled row has its entries, an offset, a pick, a weight, a label, and a place
+		// in each class's lists of users.
+		perSampledRow = 8*classes + 8 + 16 + 8 + 4 + 4*classes
+		// The anchors' Gram matrix is held row by row, in CSR form, and in the solver's
+		// precision. It is nearly dense if the rows of X point every way.
 		perGramEntry = 8 + 12 + 4
 		// An anchor has a direction, a row of the solver's basis, and one in each of the
 		// matrices of the rotation.

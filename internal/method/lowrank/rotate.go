@@ -16,7 +16,7 @@ import (
 // aligns the factors with the sample's own labels a few times.
 func (f *Factors) Rotate() {
 	f.turn(pivotRows(f.right, f.t.span.Threads))
-	labels := make([]int32, len(f.t.picks))
+	labels := make([]int32, len(f.t.weights))
 	for range procrustesSteps {
 		f.labelSample(labels)
 		var centres mat.Dense
@@ -41,19 +41,17 @@ func (f *Factors) labelSample(labels []int32) {
 // c, over the root of its size. Both are estimated from the sample.
 func (t *Thresholded) communitySums(labels []int32, count int) *mat.Dense {
 	anchors, z := t.anchors.Count(), &t.sample
-	shared := make([]float64, (anchors+1)*count)
-	sums, sizes := shared[:anchors*count], shared[anchors*count:]
+	sums, sizes := make([]float64, anchors*count), make([]float64, count)
 	// Each class has rows of sums to itself.
 	par.For(t.sampleThreads(), classes, func(_, class int) {
-		for i, p := range t.picks {
+		for i, weight := range t.weights {
 			k := i*classes + class
-			sums[int(z.Columns[k])*count+int(labels[i])] += p.weight * float64(z.Values[k])
+			sums[int(z.Columns[k])*count+int(labels[i])] += weight * float64(z.Values[k])
 		}
 	})
-	for i, p := range t.picks {
-		sizes[labels[i]] += p.weight
+	for i, weight := range t.weights {
+		sizes[labels[i]] += weight
 	}
-	t.span.Sum(shared)
 	for c, size := range sizes {
 		sizes[c] = 1 / math.Sqrt(max(size, 1e-9))
 	}

@@ -2,6 +2,7 @@ package lowrank
 
 import (
 	"math/rand/v2"
+	"slices"
 
 	"github.com/ssbig/ssbig/internal/solver/kernel"
 	"github.com/ssbig/ssbig/internal/system/comm"
@@ -17,9 +18,10 @@ type Thresholded struct {
 	span       comm.Span
 	directions directions
 	anchors    *kernel.Classed
-	// sample holds the rows of Z that picks names.
-	picks  []pick
-	sample kernel.Sparse[float32]
+	// sample holds some rows of Z, and weights the number of rows that each stands for.
+	// Every process has them all.
+	sample  kernel.Sparse[float32]
+	weights []float64
 }
 
 // Threshold sets up the thresholded matrix for a split into about the given number of
@@ -31,16 +33,45 @@ func Threshold(e *Embedding, communities int, seed uint64) *Thresholded {
 	rows, rng := newSampler(e.Span, t.directions.lengths(&pool)), rand.New(rand.NewPCG(seed, 0x616e63686f72))
 	offset := func() float64 { return 0.01 + 0.98*rng.Float64() }
 	t.anchors = deal(drawAnchors(t.directions, rows, anchorCount(communities), offset()), e.dim())
-	t.picks, _ = rows.draw(rowsPerAnchor*t.anchors.Count(), offset())
-	t.sample = newRows(len(t.picks))
-	eachBlock(e.Threads, len(t.picks), func() func(lo, hi int) {
-		block := make([]int16, blockRows*t.directions.stride)
+	t.drawSample(rows, rowsPerAnchor*t.anchors.Count(), offset())
+	return t
+}
+
+func (t *Thresholded) drawSample(rows *sampler, count int, offset float64) {
+	picks, first := rows.draw(count, offset)
+	t.sample, t.weights = newRows(rows.size(count)), make([]float64, rows.size(count))
+	eachBlock(t.span.Threads, len(picks), func() func(lo, hi int) {
+		block, z := make([]int16, blockRows*t.directions.stride), newRows(blockRows)
 		return func(lo, hi int) {
-			t.directions.findPicks(block, t.picks[lo:hi])
-			t.fill(&t.sample, lo, hi, block)
+			t.directions.findPicks(block, picks[lo:hi])
+			t.fill(&z, hi-lo, block)
+			copy(t.sample.Columns[(first+lo)*classes:], z.Columns[:(hi-lo)*classes])
+			copy(t.sample.Values[(first+lo)*classes:], z.Values[:(hi-lo)*classes])
 		}
 	})
-	return t
+	for k, p := range picks {
+		t.weights[first+k] = p.weight
+	}
+	share(t.span, t.sample.Columns)
+	share(t.span, t.sample.Values)
+	share(t.span, t.weights)
+}
+
+// share gives every process all the values, of which each has set its own and left the rest zero.
+func share[T int16 | uint32 | float32 | float64](c comm.Comm, values []T) {
+	if c.Size() == 1 {
+		return
+	}
+	wide := make([]float64, min(len(values), taskValues))
+	for part := range slices.Chunk(values, taskValues) {
+		for k, v := range part {
+			wide[k] = float64(v)
+		}
+		c.Sum(wide[:len(part)])
+		for k := range part {
+			part[k] = T(wide[k])
+		}
+	}
 }
 
 // newRows returns room for so many rows of Z, and for what the kernels touch past them.
@@ -53,16 +84,15 @@ func newRows(count int) kernel.Sparse[float32] {
 	return z
 }
 
-// fill makes rows lo to hi-1 of z from a block of directions. It may overwrite the rows that
-// follow, up to a multiple of kernel.MaximaRows.
-func (t *Thresholded) fill(z *kernel.Sparse[float32], lo, hi int, block []int16) {
-	count := par.Count(hi-lo, kernel.MaximaRows) * kernel.MaximaRows
-	t.anchors.Maxima(z.Columns[lo*classes:], z.Values[lo*classes:], block[:count*t.directions.stride])
+// fill makes the first rows of z from a block of directions.
+func (t *Thresholded) fill(z *kernel.Sparse[float32], rows int, block []int16) {
+	rows = par.Count(rows, kernel.MaximaRows) * kernel.MaximaRows
+	t.anchors.Maxima(z.Columns, z.Values, block[:rows*t.directions.stride])
 }
 
 // sampleThreads returns the threads that a pass over the sample is worth.
 func (t *Thresholded) sampleThreads() int {
-	return min(par.Threads(t.span.Threads), par.Count(len(t.picks)+1, taskRows))
+	return min(par.Threads(t.span.Threads), par.Count(len(t.weights)+1, taskRows))
 }
 
 // eachBlock covers so many rows with blocks, in parallel. Each thread calls start once, and
