@@ -90,6 +90,14 @@ type Options struct {
 	Signed bool
 	// Confidence fills Result.Confidence.
 	Confidence bool
+	// Init, unless nil, holds each node's community in an earlier answer, or -1, with the
+	// indices of Result.Community. The numbers of nodes that are gone may follow. The run
+	// starts from these communities if it can, and those that go on keep their numbers:
+	// see Result.Changes.
+	Init []int32
+	// MinSize makes communities of fewer nodes join their best neighbour. Nodes of smaller
+	// components get -1. With Directed it counts roles.
+	MinSize int
 	// Overlap fills Result.Memberships.
 	Overlap bool
 	// OverlapThreshold is the least strength of a further membership, as a

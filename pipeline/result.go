@@ -8,14 +8,17 @@ import "time"
 // sender, and index n+i is node i as a receiver.
 type Result struct {
 	// Community holds each node's community, counted from 0, largest first. It
-	// is -1 for nodes that Options.Communities leaves without one. With
-	// AllLevels it is the coarse level.
+	// is -1 for nodes that Options.Communities or MinSize leaves without one. With
+	// AllLevels it is the coarse level. With Options.Init the numbers are the earlier
+	// ones, which have gaps and follow no order.
 	Community []int32
 	// Communities is the number of communities in Community.
 	Communities int
 	// Levels holds the tree for AllLevels, from coarse to fine. Each level
 	// labels every node and subdivides the one before.
 	Levels [][]int32
+	// Changes is set with Options.Init.
+	Changes *Changes
 	// Memberships lists overlapping memberships by node, strongest first.
 	Memberships []Membership
 	// Confidence holds, for Options.Confidence, a number from 0 to 1 for each node.

@@ -50,6 +50,14 @@ func RunAt(ctx context.Context, g site.Graph, opts Options, trace *split.Trace) 
 
 // communities is the method, from the prepared graph to the result.
 func (r *run) communities(ctx context.Context) (*Result, error) {
+	if r.earlier != nil {
+		return r.sinceEarlier(ctx)
+	}
+	return r.fromSpectrum(ctx)
+}
+
+// fromSpectrum is the cold run, which owes nothing to an earlier answer.
+func (r *run) fromSpectrum(ctx context.Context) (*Result, error) {
 	start, err := r.spectralStart(ctx)
 	if err != nil {
 		return nil, err
@@ -58,8 +66,16 @@ func (r *run) communities(ctx context.Context) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
+	return r.conclude(ctx, start, refined)
+}
+
+// conclude goes from the refined partition to the result.
+func (r *run) conclude(ctx context.Context, start *start, refined refined) (*Result, error) {
 	answer, err := r.chooseLevel(ctx, start, refined)
 	if err != nil {
+		return nil, err
+	}
+	if answer.labels, err = r.joinSmall(ctx, answer.labels); err != nil {
 		return nil, err
 	}
 	return r.result(ctx, start, answer)

@@ -15,6 +15,8 @@ import (
 type run struct {
 	opts  Options
 	graph *site.Prepared
+	// earlier is set with Options.Init.
+	earlier *earlier
 	// spare is the memory left for the stages, or 0 without a limit.
 	spare   int64
 	clock   *clock
@@ -31,6 +33,7 @@ func newRun(ctx context.Context, input site.Graph, opts Options, trace *split.Tr
 	if err := dist.Refuse(dist.Asked{
 		Paper: opts.Method == Paper, Communities: opts.Communities > 0, Multipartite: opts.Mode == Multipartite,
 		Directed: opts.Directed, Levels: opts.wantsTree(), Signed: opts.Signed, Mixed: opts.Mode == Mixed, Confidence: opts.Confidence,
+		Init: opts.Init != nil, MinSize: opts.MinSize > 1,
 	}); err != nil && input.Divided() {
 		return nil, err
 	}
@@ -54,6 +57,11 @@ func (r *run) prepare(input site.Graph) (err error) {
 	}
 	if r.opts.Mode == Multipartite && r.opts.wantsTree() && r.graph.Side == nil && r.graph.Entries > 0 {
 		return errors.New("same-party communities have finer levels only in bipartite graphs, and this one is not")
+	}
+	if r.opts.Init != nil {
+		if r.earlier, err = newEarlier(r.opts.Init, r.graph.Nodes); err != nil {
+			return err
+		}
 	}
 	r.spare, err = r.budget(input.Rows())
 	return err

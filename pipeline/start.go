@@ -34,6 +34,8 @@ type mainFindings struct {
 	opposed, balanced bool
 	power             int
 	published         *paper.Result
+	// proof says what showed the structure in a warm run, which has no spectrum.
+	proof string
 }
 
 // record notes what the main piece showed; a is nil if it stayed whole.

@@ -67,4 +67,11 @@ const (
 	mostDivisions = 3
 	// The resolution is raised at most mostResolutions times, while it grows by resolutionStep.
 	mostResolutions, resolutionStep = 4, 1.15
+
+	// A warm run turns cold unless the share leastKept of the nodes stay in their communities.
+	// Past that there is little stability to save, and a fresh start finds more.
+	leastKept = 0.8
+	// A community that is not another's first choice takes over its number only if they share
+	// leastInherited of the nodes of each.
+	leastInherited = 0.1
 )

@@ -118,6 +118,9 @@ func (r *run) describeMain(main mainFindings, subject string, cut bool) string {
 	}
 	switch main.finding {
 	case split.Structure:
+		if main.proof != "" {
+			return fmt.Sprintf("There is %s in %s: %s.", kind, subject, main.proof)
+		}
 		if main.balanced {
 			return fmt.Sprintf("There is %s in %s: its triangles are far more balanced than random signs would make them.", kind, subject)
 		}
@@ -173,7 +176,7 @@ func describeCopies(found *split.Rewiring) string {
 func (r *run) advise(main mainFindings, c census, res *Result) {
 	o, free := r.opts, r.opts.Rank == RankGap && !r.opts.wantsTree()
 	// Past the last significant eigenvalue, modularity may be gained from chance alone.
-	if k := main.spectrum.Significant; free && main.finding == split.Structure && o.Mode == Unipartite &&
+	if k := main.spectrum.Significant; free && k > 0 && main.finding == split.Structure && o.Mode == Unipartite &&
 		o.Matrix != Modularity && k < o.Extremal && main.nodes > 1000 && res.Chosen == "modularity" && res.Communities-c.isolated-c.minor > 4*k {
 		r.notice("the spectrum's leading gap sets apart %d groups, and modularity is higher with many more, some perhaps due to chance; --communities %d gives the former", k, k)
 	}
@@ -183,7 +186,7 @@ func (r *run) advise(main mainFindings, c census, res *Result) {
 	if res.Chosen == "mixed" && main.spectrum.Significant > o.Extremal {
 		r.notice("there may be more groups than %d eigenvalues from each end can show: raise --extremal", o.Extremal)
 	}
-	if c.isolated > 0 {
+	if c.isolated > 0 && o.MinSize <= 1 {
 		r.notice("%s", plural(c.isolated, "isolated node is a community of its own", "isolated nodes are each a community of their own"))
 	}
 }

@@ -69,11 +69,22 @@ func (v methodValues) args() []string {
 	return args
 }
 
+// files lists what the values name for a run to read.
+func (v methodValues) files() []string {
+	if v["init"] == "" {
+		return nil
+	}
+	return []string{v["init"]}
+}
+
 // check finds what run would refuse as bad usage, and the flags that it would not heed.
 func (v methodValues) check() (notices []string, err error) {
 	f, flags := newMethodFlags()
 	if err := flags.Parse(v.args()); err != nil {
 		return nil, err
+	}
+	if f.init == "-" {
+		return nil, usagef("a batch cannot read --init from standard input")
 	}
 	_, err = f.pipelineOptions()
 	return f.idle(flags), err
@@ -88,7 +99,7 @@ func (a *app) batchEntries(graphs, manifests []string, common methodValues) (ent
 		notices = nil // a manifest's lines may add what a flag needs
 	}
 	for _, graph := range graphs {
-		entries = append(entries, batch.Entry{Path: graph, Options: common.args()})
+		entries = append(entries, batch.Entry{Path: graph, Options: common.args(), Files: common.files()})
 	}
 	for _, manifest := range manifests {
 		text, err := a.readAll(manifest)
@@ -96,9 +107,8 @@ func (a *app) batchEntries(graphs, manifests []string, common methodValues) (ent
 			return nil, err
 		}
 		err = batch.ReadManifest(bytes.NewReader(text), inputName(manifest), func(words []string) error {
-			entry, idle, err := manifestEntry(words, common)
+			entry, idle, err := manifestEntry(manifest, words, common)
 			notices = append(notices, idle...)
-			entry.Path = batch.Beside(manifest, entry.Path)
 			entries = append(entries, entry)
 			return err
 		})
@@ -120,7 +130,8 @@ func (a *app) readAll(source string) ([]byte, error) {
 	})
 }
 
-func manifestEntry(words []string, common methodValues) (entry batch.Entry, notices []string, err error) {
+// manifestEntry reads a line of a manifest, whose relative paths start from its folder.
+func manifestEntry(manifest string, words []string, common methodValues) (entry batch.Entry, notices []string, err error) {
 	_, flags := newMethodFlags()
 	flags.StringVar(&entry.Name, "name", "", "")
 	if err := flags.Parse(words); err != nil {
@@ -134,7 +145,10 @@ func manifestEntry(words []string, common methodValues) (entry batch.Entry, noti
 	for _, name := range slices.Sorted(maps.Keys(own)) {
 		entry.Own = append(entry.Own, name+"="+own[name])
 	}
-	entry.Path, entry.Options = flags.Arg(0), all.args()
+	if path := own["init"]; path != "" && path != "-" {
+		all["init"] = batch.Beside(manifest, path)
+	}
+	entry.Path, entry.Options, entry.Files = batch.Beside(manifest, flags.Arg(0)), all.args(), all.files()
 	notices, err = all.check()
 	return entry, notices, err
 }

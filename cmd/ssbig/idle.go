@@ -40,6 +40,8 @@ func (f *methodFlags) idle(flags *pflag.FlagSet) []string {
 	// The sweep over ranks and the merging down to a count compare partitions at the resolution.
 	compares := !paper && (best || o.Communities > 0)
 	return slices.Concat(
+		idleFlags(flags, f.init == "", "without --init", prefixed("init-")...),
+		idleFlags(flags, o.MinSize == 1, "at 1, the size of the smallest community", "min-size"),
 		idleFlags(flags, o.KeepFirst && !paper, "without --method paper", "keep-first"),
 		idleFlags(flags, o.KeepFirst && paper && sameParty, "with --mode multipartite, which drops no term", "keep-first"),
 		idleFlags(flags, o.KeepFirst && paper && !sameParty && o.Matrix == pipeline.Modularity, "with --matrix modularity, which drops no term", "keep-first"),

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/ssbig/ssbig/internal/app/partio"
 	"github.com/ssbig/ssbig/pipeline"
 	"github.com/ssbig/ssbig/sparsemat/graphio"
 )
@@ -17,6 +18,9 @@ import (
 type methodFlags struct {
 	method pipeline.Options
 	read   graphio.Options
+	// init names the earlier answer, which is read as readInit says.
+	init     string
+	readInit partio.Options
 }
 
 func (f *methodFlags) register(cmd *cobra.Command) {
@@ -30,7 +34,15 @@ func (f *methodFlags) register(cmd *cobra.Command) {
 	flags.BoolVar(&o.KeepFirst, "keep-first", false, "keep the leading term")
 	flags.Var(atLeast(&o.Communities, 1), "communities", "find exactly `C` communities, or say why there are fewer")
 	flags.BoolVar(&o.AlwaysSplit, "always-split", false, "partition the graph even if the verdict is that it has no structure")
-	choiceFlag(cmd, &o.Mode, "mode", "the `MODE`: unipartite groups nodes that link to each other, multipartite those that link to the same others", pipeline.Unipartite, pipeline.Multipartite)
+	choiceFlag(cmd, &o.Mode, "mode", "the `MODE`: unipartite groups nodes that link to each other, multipartite those that link to the same others, and mixed finds groups of any pattern", pipeline.Unipartite, pipeline.Multipartite, pipeline.Mixed)
+	flags.BoolVar(&o.Signed, "signed", false, "take negative weights for antagonism: communities are positive inside and negative between")
+	flags.BoolVar(&o.Confidence, "confidence", false, "add a column that says, from 0 to 1, how sure each node's community is")
+	flags.Var(atLeast(&o.MinSize, 1), "min-size", "join communities of fewer than `N` nodes to their best neighbour; nodes of smaller components get -1")
+	flags.StringVar(&f.init, "init", "", "start from the earlier answer in `PARTITION`, and keep its communities' numbers")
+	partitionFlags(cmd, &f.readInit, "init", "earlier answer")
+	for _, name := range prefixed("init-") {
+		flags.Lookup(name).Annotations = map[string][]string{readingGroup: nil}
+	}
 	flags.BoolVar(&o.Overlap, "overlap", false, "write a row for each membership, with its strength")
 	flags.Var(positive(&o.OverlapThreshold, 1), "overlap-threshold", "drop memberships weaker than this `SHARE` of a node's strongest; implies --overlap")
 	choiceFlag(cmd, &o.Level, "level", "the `LEVEL`: auto, what the evidence supports; coarse, of highest modularity; fine, the finest that the spectrum supports; or all", pipeline.AutoLevel, pipeline.Coarse, pipeline.Fine, pipeline.AllLevels)
@@ -48,7 +60,7 @@ func (f *methodFlags) pipelineOptions() (pipeline.Options, error) {
 	o := f.method
 	o.Directed, o.Unweighted = f.read.Directed, f.read.Unweighted
 	o.Overlap = o.Overlap || o.OverlapThreshold > 0
-	if err := cmp.Or(o.Validate(), f.read.Validate()); err != nil {
+	if err := cmp.Or(o.Validate(), f.read.Validate(), f.readInit.Validate()); err != nil {
 		return o, usageError{err}
 	}
 	return o, nil

@@ -29,11 +29,12 @@ func (a *app) runCommand() *cobra.Command {
 		Use:   "run GRAPH",
 		Short: "Find communities",
 		Long: `Run finds a graph's communities and writes a table of node and community.
-Communities count from 0, largest first. The same input, flags and seed give the
-same bytes for any number of threads.`,
+Communities count from 0, largest first, unless --init hands on earlier numbers.
+The same input, flags and seed give the same bytes for any number of threads.`,
 		Example: `  ssbig run dataset:karate
   ssbig run --extremal 20 web.csr.zst -o communities.tsv.gz --summary web.json
   ssbig run --communities 5 --overlap friends.csv -o friends.graphml
+  ssbig run today.csv --init yesterday.tsv --confidence -o today.tsv
   zcat links.txt.gz | ssbig run --directed -`,
 		Args:              positional("GRAPH"),
 		ValidArgsFunction: completeGraph,
@@ -58,12 +59,17 @@ func (a *app) run(ctx context.Context, source string, f runFlags) error {
 	if err := a.ranks.refuse(dist.Asked{
 		Paper: opts.Method == pipeline.Paper, Communities: opts.Communities > 0, Multipartite: opts.Mode == pipeline.Multipartite,
 		Directed: opts.Directed, Levels: opts.Level == pipeline.Fine || opts.Level == pipeline.AllLevels, GraphML: formatOf(f.to, f.output) == graphML, Report: f.report != "",
+		Signed: opts.Signed, Mixed: opts.Mode == pipeline.Mixed, Confidence: opts.Confidence, Init: f.init != "", MinSize: opts.MinSize > 1,
 	}); err != nil {
 		return err
 	}
 	if a.ranks != nil && a.ranks.Size() > 1 && formatOf(f.to, f.output) == table.Parquet {
 		return usageError{table.ErrParts}
 	}
+	if source == "-" && f.init == "-" {
+		return usagef("only one input can be standard input")
+	}
+	a.protect(f.init)
 	a.log.notice(f.idle(a.flags)...)
 	opts.Threads, opts.MaxMemory, opts.Checkpoint, opts.Progress = a.threads, a.memoryLimit(), f.checkpoint, a.showEvent
 	out, err := a.create(ctx, f.output)
@@ -87,6 +93,11 @@ func (a *app) run(ctx context.Context, source string, f runFlags) error {
 		return err
 	}
 	defer collectOften(g)()
+	earlier, err := a.loadEarlier(ctx, g, f.methodFlags)
+	if err != nil {
+		return err
+	}
+	opts.Init = earlier.Numbers
 	nodes, edges := a.size(g)
 	trace := traceFor(reportOut)
 	res, err := pipeline.RunAt(ctx, a.ranks.site(g, a.threads), opts, trace)
@@ -95,7 +106,7 @@ func (a *app) run(ctx context.Context, source string, f runFlags) error {
 		if reportOut != nil {
 			reportOut.apart = true
 		}
-		if err := conclude(a, summaryOut, a.summarizeRun(source, nodes, edges, res, false)); err != nil {
+		if err := conclude(a, summaryOut, a.summarizeRun(source, nodes, edges, res, earlier, false)); err != nil {
 			return err
 		}
 	}
@@ -122,7 +133,7 @@ func (a *app) run(ctx context.Context, source string, f runFlags) error {
 	if err := a.writeReport(ctx, reportOut, source, g, trace, res); err != nil {
 		return err
 	}
-	s := a.summarizeRun(source, nodes, edges, res, true)
+	s := a.summarizeRun(source, nodes, edges, res, earlier, true)
 	if err := conclude(a, summaryOut, s); err != nil {
 		return err
 	}

@@ -19,7 +19,7 @@ type scoreFlags struct {
 	read                         graphio.Options
 	readPartition, readTruth     partio.Options
 	resolution                   float64
-	json                         bool
+	json, signed                 bool
 	truth                        string
 	output, byCommunity, summary string
 }
@@ -40,6 +40,12 @@ name. A node without a community counts as one of its own.
   coverage           the share of the weight that lies inside communities
   conductance        the mean over communities; max_conductance is the worst
 
+With --signed, modularity is that of Gómez, Jensen and Arenas, coverage and
+conductance are those of the positive edges, and there is also:
+
+  frustration        the share of the weight that is negative inside
+                     communities or positive between them
+
 With --truth, over the nodes to which the truth gives a community:
 
   nmi, ami, ari      as in scikit-learn, on each node's strongest community
@@ -55,20 +61,21 @@ With --truth, over the nodes to which the truth gives a community:
 	flags := cmd.Flags()
 	flags.StringVar(&f.truth, "truth", "", "compare with the known communities in `FILE`")
 	flags.BoolVar(&f.json, "json", false, "print a JSON object")
+	flags.BoolVar(&f.signed, "signed", false, "take negative weights for antagonism: measure signed modularity and frustration")
 	flags.Var(unbounded(&f.resolution), "resolution", "weigh the null model of modularity by `X`")
 	outputFlag(cmd, &f.output, "write to `FILE`")
 	flags.StringVar(&f.byCommunity, "by-community", "", "write each community's size, volume, cut and conductance to `FILE`")
 	summaryFlag(cmd, &f.summary)
 	a.memoryFlag(cmd)
 	readFlags(cmd, &f.read)
-	partitionFlags(cmd, &f.readPartition, "partition")
-	partitionFlags(cmd, &f.readTruth, "truth")
+	partitionFlags(cmd, &f.readPartition, "partition", "partition")
+	partitionFlags(cmd, &f.readTruth, "truth", "truth")
 	return cmd
 }
 
 // partitionFlags adds the flags that settle how a partition or a truth is read.
-func partitionFlags(cmd *cobra.Command, o *partio.Options, what string) {
-	o.FlagPrefix = what + "-"
+func partitionFlags(cmd *cobra.Command, o *partio.Options, prefix, what string) {
+	o.FlagPrefix = prefix + "-"
 	flags := cmd.Flags()
 	choiceFlag(cmd, &o.Format, o.FlagPrefix+"format", "read the "+what+" as `FORMAT`: %s", partio.Table, partio.Lists, partio.JSON)
 	flags.StringSliceVar(&o.Columns, o.FlagPrefix+"columns", nil, "the "+what+"'s node, community and strength columns: a `LIST`")
@@ -86,6 +93,9 @@ func (a *app) score(ctx context.Context, source, partition string, f scoreFlags)
 	}
 	if source == "-" && (partition == "-" || f.truth == "-") || partition == "-" && f.truth == "-" {
 		return usagef("only one input can be standard input")
+	}
+	if f.signed && (f.read.Directed || f.read.Unweighted) {
+		return usagef("--signed works without --directed and --unweighted")
 	}
 	rowFormat, err := tableFormatOf("--by-community", f.byCommunity)
 	if err != nil {
@@ -129,7 +139,7 @@ func (a *app) score(ctx context.Context, source, partition string, f scoreFlags)
 
 	var s score.Scores
 	var communities []metrics.Community
-	opts := score.Options{Directed: f.read.Directed, Resolution: f.resolution, Threads: a.threads, Notice: a.log.notice}
+	opts := score.Options{Directed: f.read.Directed, Signed: f.signed, Resolution: f.resolution, Threads: a.threads, Notice: a.log.notice}
 	if err := a.stage(ctx, "score", func(context.Context) (err error) {
 		s, communities, err = score.Measure(g, found, opts)
 		if err != nil {

@@ -45,7 +45,7 @@ func printUsage(cmd *cobra.Command) error {
 		}
 	})
 	section("Flags", own.FlagUsagesWrapped(width))
-	section("Reading the graph", reading.FlagUsagesWrapped(width))
+	section("Reading the input", reading.FlagUsagesWrapped(width))
 	section("On every command", cmd.InheritedFlags().FlagUsagesWrapped(width))
 	if commands.Len() > 0 {
 		fmt.Fprintf(&b, "\"%s COMMAND --help\" says more about each.", cmd.CommandPath())

@@ -30,6 +30,8 @@ type Entry struct {
 	Own []string
 	// Options lists all the options that shape the result, in a canonical form.
 	Options []string
+	// Files lists what the options name for the job to read.
+	Files []string
 }
 
 // Job is one graph with its options.
@@ -37,6 +39,7 @@ type Job struct {
 	Graph   string
 	Name    string // the subfolder
 	Options []string
+	Files   []string
 }
 
 // Plan turns entries into jobs for the output folder dir. Folders are searched
@@ -57,9 +60,14 @@ func Plan(entries []Entry, dir, pattern string) (jobs []Job, passed int, err err
 			return nil, 0, fmt.Errorf("%q cannot name a job: use up to %d letters, digits, dots, dashes and underscores", e.Name, maxName)
 		}
 		for _, graph := range graphs {
-			job := Job{Graph: graph, Name: e.Name, Options: e.Options}
+			job := Job{Graph: graph, Name: e.Name, Options: e.Options, Files: e.Files}
 			if job.Name == "" {
 				job.Name = jobName(graph, dir, e.Own)
+			}
+			for _, file := range job.Files {
+				if realPath(filepath.Dir(file)) == realPath(filepath.Join(dir, job.Name)) {
+					return nil, 0, fmt.Errorf("%s lies in the folder that its job would overwrite; copy it elsewhere, or choose another --out", file)
+				}
 			}
 			key := strings.ToLower(job.Name) // some file systems ignore case
 			switch first, seen := taken[key]; {

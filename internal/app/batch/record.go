@@ -12,6 +12,7 @@ import (
 	"path"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/ssbig/ssbig/internal/system/atomicfile"
 )
@@ -88,6 +89,19 @@ func writeWhole(path string, data []byte) error {
 		return err
 	}
 	return f.Commit()
+}
+
+// digestInputs joins the digests of the graph and of the job's other files.
+func (j Job) digestInputs(ctx context.Context) (string, error) {
+	var digests []string
+	for _, path := range append([]string{j.Graph}, j.Files...) {
+		digest, err := digestOf(ctx, path)
+		if err != nil {
+			return "", err
+		}
+		digests = append(digests, digest)
+	}
+	return strings.Join(digests, " "), nil
 }
 
 // digestOf hashes a graph's bytes. Time stamps would not do: a copy changes

@@ -118,7 +118,7 @@ func Run(ctx context.Context, jobs []Job, opts Options) (Tally, error) {
 func (r *runner) attempt(ctx context.Context, task Task, alone bool) (again bool) {
 	task.Folder = filepath.Join(r.Dir, task.Name)
 	start := time.Now()
-	digest, err := digestOf(ctx, task.Graph)
+	digest, err := task.digestInputs(ctx)
 	if ctx.Err() != nil {
 		return false
 	}

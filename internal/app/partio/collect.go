@@ -26,6 +26,8 @@ type collector struct {
 	nodeOf  []int32
 	labels  textio.Interner
 	unknown textio.Interner
+	// departed holds the labels of the unknown names.
+	departed textio.Interner
 
 	cover    [][]int32
 	listed   []bool
@@ -112,6 +114,9 @@ func (c *collector) add(m membership) error {
 	switch {
 	case !ok:
 		c.unknown.Add(m.node)
+		if !meansNone(m.label) {
+			c.departed.Add(m.label)
+		}
 		return nil
 	case node == none:
 		return fmt.Errorf("the graph has several nodes named %s", textio.Show(m.node))
@@ -156,6 +161,7 @@ func meansNone(label []byte) bool {
 func (c *collector) partition() (*Partition, error) {
 	n := len(c.listed)
 	p := &Partition{Labels: c.best, Cover: c.cover, Names: c.labels.Strings(), Overlapping: c.overlaps, Listed: c.listed, Unknown: c.unknown.Len()}
+	p.Departed = c.departed.Strings()
 	for label, nodes := range p.Cover {
 		slices.Sort(nodes)
 		p.Cover[label] = slices.Compact(nodes)

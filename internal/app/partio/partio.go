@@ -94,6 +94,8 @@ type Partition struct {
 	Missing int
 	// Unknown counts the distinct names that are not nodes of the graph.
 	Unknown int
+	// Departed holds the communities that the file gives to those names.
+	Departed []string
 	// Notices says, in a line each, what was assumed or left out.
 	Notices []string
 }

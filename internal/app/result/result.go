@@ -2,6 +2,7 @@
 package result
 
 import (
+	"math"
 	"slices"
 	"strconv"
 
@@ -14,6 +15,11 @@ import (
 // furtherColumns returns the columns that follow a row's membership, by index in
 // res.Community. A column added here appears in every format.
 func furtherColumns(res *pipeline.Result) (columns []table.Column) {
+	if res.Options.Confidence {
+		columns = append(columns, table.Column{Name: "confidence", Float: func(i int) float64 {
+			return math.Round(1e4*float64(res.Confidence[i])) / 1e4 // further digits would be noise
+		}})
+	}
 	for i, level := range res.Levels {
 		columns = append(columns, table.Ints("level_"+strconv.Itoa(i), level))
 	}

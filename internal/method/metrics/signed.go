@@ -40,5 +40,5 @@ func Signed(g *sparsemat.Graph, labels []int32, resolution float64, threads int)
 			modularity += float64(1-2*sign) * (inside[sign] - resolution*weight*overlapOfShares(volumes, volumes, weight)) / all
 		}
 	}
-	return modularity, (total[0] - inside[0] + inside[1]) / all
+	return modularity, (max(0, total[0]-inside[0]) + inside[1]) / all
 }
