@@ -114,7 +114,7 @@ GRAPH may be a file from --save, which is queried without solving again.`,
 	a.memoryFlag(cmd)
 	readFlags(cmd, &f.read)
 	flags.Lookup("directed").Usage = "treat the arcs as a bipartite graph of senders and receivers"
-	partitionFlags(cmd, &f.readPartition, "partition")
+	partitionFlags(cmd, &f.readPartition, "partition", "partition")
 	return cmd
 }
 

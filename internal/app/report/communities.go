@@ -5,6 +5,7 @@ import (
 
 	"github.com/ssbig/ssbig/internal/method/metrics"
 	"github.com/ssbig/ssbig/internal/system/comm"
+	"github.com/ssbig/ssbig/pipeline"
 )
 
 func (b *builder) span() comm.Span { return comm.Whole(b.g.Nodes(), b.opts.Threads) }
@@ -21,13 +22,10 @@ func weight(values []float64, k int) float64 {
 
 // communities lists the largest communities, draws the map, and seeks the overlaps.
 func (b *builder) communities(ctx context.Context) error {
-	labels, names := b.res.Community, make([]int32, b.res.Communities)
-	for c := range names {
-		names[c] = int32(c)
-	}
+	labels := b.labels
 	strength, inside := b.weighEdges()
-	all, merit := metrics.Describe(labels, names, strength, inside), inside
-	if b.sameParty() {
+	all, merit := metrics.Describe(labels, b.numbers, strength, inside), inside
+	if !b.cohesive() {
 		merit = strength // such communities need have no edge inside
 	}
 	leaders := make([][]int, min(len(all), maxListed))
@@ -44,8 +42,15 @@ func (b *builder) communities(ctx context.Context) error {
 		}
 		b.page.Communities = append(b.page.Communities, row)
 	}
+	b.addConfidence()
 	if len(labels) > 0 && len(labels) <= maxDrawn {
 		b.page.Drawing = b.drawing()
+	}
+	if b.opts.Signed {
+		b.addAntagonism()
+	}
+	if b.opts.Signed || b.opts.Mode == pipeline.Mixed {
+		return nil // the test of overlap has no model for these
 	}
 	return b.overlaps(ctx, all, b.mostDivided(strength, inside))
 }
@@ -61,12 +66,24 @@ func (b *builder) mostDivided(strength, inside []float64) []int32 {
 	return highest(strength, maxTested)
 }
 
-// weighEdges sums the edges between the largest communities. It returns the weight of each
-// row, and the part of it inside the row's community.
+// addAntagonism gives each listed community the negative weight inside it.
+func (b *builder) addAntagonism() {
+	for i, c := range b.labels {
+		columns, values := b.g.Row(i)
+		for k, w := range values {
+			if w < 0 && c >= 0 && int(c) < len(b.page.Communities) && b.labels[columns[k]] == c {
+				b.page.Communities[c].Against -= number(w / 2)
+			}
+		}
+	}
+}
+
+// weighEdges sums the edges between the largest communities. It returns the positive weight
+// of each row, and the part of it inside the row's community.
 func (b *builder) weighEdges() (strength, inside []float64) {
 	count := min(b.res.Communities, maxMapped)
 	strength, inside = make([]float64, b.g.Nodes()), make([]float64, b.g.Nodes())
-	between := b.span().Reduce(count*(count-1)/2, func(_, lo, hi int, sum []float64) {
+	between := b.span().Reduce(count*(count-1), func(_, lo, hi int, sum []float64) {
 		for i := lo; i < hi; i++ {
 			in, out := b.weighRow(i, int32(count), sum)
 			strength[i], inside[i] = in+out, in
@@ -75,29 +92,34 @@ func (b *builder) weighEdges() (strength, inside []float64) {
 	b.page.Mapped = count
 	for own := range count {
 		for other := own + 1; other < count; other++ {
-			if w := between[other*(other-1)/2+own]; w > 0 {
-				b.page.Links = append(b.page.Links, link{own, other, number(w)})
+			if w := between[other*(other-1)+2*own:]; w[0]+w[1] > 0 {
+				b.page.Links = append(b.page.Links, link{own, other, number(w[0]), number(w[1])})
 			}
 		}
 	}
 	return strength, inside
 }
 
-// weighRow returns the weight of a row's edges inside its community and outside. It adds
-// those towards later communities, below count, to a lower triangle.
+// weighRow returns the positive weight of a row's edges inside its community and outside. It
+// adds those towards later communities, below count, to a lower triangle whose cells hold
+// the positive weight and then the negative.
 func (b *builder) weighRow(i int, count int32, triangle []float64) (inside, outside float64) {
-	labels := b.res.Community
+	labels := b.labels
 	columns, values := b.g.Row(i)
 	own := labels[i]
 	for k, j := range columns {
-		other, w := labels[j], weight(values, k)
+		other, w, against := labels[j], weight(values, k), 0.0
+		if w < 0 {
+			w, against = 0, -w
+		}
 		if other == own {
 			inside += w
 			continue
 		}
 		outside += w
 		if own >= 0 && own < other && other < count {
-			triangle[other*(other-1)/2+own] += w
+			triangle[other*(other-1)+2*own] += w
+			triangle[other*(other-1)+2*own+1] += against
 		}
 	}
 	return inside, outside
@@ -110,8 +132,8 @@ func (b *builder) drawing() *drawing {
 		d.Nodes = append(d.Nodes, b.node(i))
 		columns, values := b.g.Row(i)
 		for k, j := range columns {
-			if i < int(j) {
-				d.Links = append(d.Links, link{i, int(j), number(weight(values, k))})
+			if w := number(weight(values, k)); i < int(j) {
+				d.Links = append(d.Links, link{i, int(j), max(w, 0), max(-w, 0)})
 			}
 		}
 	}

@@ -15,6 +15,7 @@ import (
 //	2·x + role     x is the node's index or, if nodes have names, the length of its name,
 //	               which follows; role is 1 for a receiver
 //	degree
+//	confidence     in hundredths, if the run has any
 //	community + 1  once for each level, from the answer's to the finest; a community's
 //	               first mention is followed by its size
 type directory struct {
@@ -40,10 +41,10 @@ func (d *directory) within(bytes int) []byte {
 }
 
 func (b *builder) directory(context.Context) error {
-	d, levels := &b.page.Directory, [][]int32{b.res.Community}
+	d, levels := &b.page.Directory, [][]int32{b.labels}
 	d.First, d.Numbered = b.run.Graph.Names.Numbered()
 	for k, level := range b.res.Levels {
-		if graphops.Bound(level) > b.res.Communities {
+		if k > 0 && graphops.Bound(level) > b.res.Communities {
 			levels, d.Finer = append(levels, level), append(d.Finer, k)
 		}
 	}
@@ -58,9 +59,15 @@ func (b *builder) directory(context.Context) error {
 	d.Limit, d.records, d.ends = maxPage, make([]byte, 0, min(8*b.g.Nodes(), maxPage)), make([]int32, 0, min(b.g.Nodes(), maxPage/3))
 	for _, row := range b.byDegree() {
 		d.records = binary.AppendUvarint(b.appendName(d.records, int(row)), uint64(b.degree(row)))
+		if b.page.Confidence != nil {
+			d.records = append(d.records, byte(100*b.res.Confidence[row]+0.5))
+		}
 		for k, level := range levels {
-			c := level[row] + 1
-			d.records = binary.AppendUvarint(d.records, uint64(c))
+			c, written := level[row]+1, level[row]
+			if k == 0 {
+				written = b.res.Community[row]
+			}
+			d.records = binary.AppendUvarint(d.records, uint64(int64(written)+1))
 			if sizes[k][c] > 0 {
 				d.records = binary.AppendUvarint(d.records, uint64(sizes[k][c]))
 				sizes[k][c] = 0

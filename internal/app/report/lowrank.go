@@ -29,7 +29,7 @@ func (b *builder) picture() {
 	first := 0
 	for c, end := range ends[:min(b.res.Communities, maxBins)] {
 		if int(end) > first {
-			m.Blocks = append(m.Blocks, block{Community: int32(c), First: first, Size: int(end) - first})
+			m.Blocks = append(m.Blocks, block{Community: b.numbers[c], First: first, Size: int(end) - first})
 		}
 		first = int(end)
 	}
@@ -68,7 +68,7 @@ func (b *builder) pictureOrder() (rows, ends []int32) {
 	}
 	rows, _ = sortByKey(rows, keys, steps)
 	for k, i := range rows {
-		keys[k] = int32(min(uint32(b.res.Community[i]), count)) // -1 goes last
+		keys[k] = int32(min(uint32(b.labels[i]), count)) // -1 goes last
 	}
 	return sortByKey(rows, keys, int(count)+1)
 }
@@ -121,7 +121,7 @@ func (b *builder) gateways() {
 
 // crossings admits to best those of rows lo to hi-1.
 func (b *builder) crossings(best []crossing, lo, hi, longest int) []crossing {
-	t, labels, sign := b.trace, b.res.Community, 1.0
+	t, labels, sign := b.trace, b.labels, 1.0
 	if t.End == split.Bottom {
 		sign = -1
 	}

@@ -42,9 +42,9 @@ func (b *builder) overlaps(ctx context.Context, communities []metrics.Community,
 
 // memberships returns the run's or, if it was not asked for any, the default method's. In
 // a large graph those are sought only among the divided rows.
-func (b *builder) memberships(ctx context.Context, communities []metrics.Community, divided []int32) ([]overlap.Membership, error) {
+func (b *builder) memberships(ctx context.Context, communities []metrics.Community, divided []int32) (all []overlap.Membership, err error) {
 	if b.opts.Overlap {
-		all := make([]overlap.Membership, len(b.res.Memberships))
+		all = make([]overlap.Membership, len(b.res.Memberships))
 		for k, m := range b.res.Memberships {
 			all[k] = overlap.Membership(m)
 		}
@@ -53,8 +53,13 @@ func (b *builder) memberships(ctx context.Context, communities []metrics.Communi
 	a := site.Alone(b.g, b.opts.Threads).Matrix()
 	opts := overlap.Options{Communities: b.res.Communities, SameParty: b.sameParty(), Bipartite: b.res.Bipartite, Threshold: overlap.DefaultThreshold}
 	if b.small() {
-		return overlap.Find(ctx, a, b.res.Community, opts)
+		all, err = overlap.Find(ctx, a, b.labels, opts)
+	} else {
+		b.page.Tested = len(divided)
+		all = overlap.Among(a, b.labels, divided, communities, opts)
 	}
-	b.page.Tested = len(divided)
-	return overlap.Among(a, b.res.Community, divided, communities, opts), nil
+	for k, m := range all {
+		all[k].Community = b.numbers[m.Community]
+	}
+	return all, err
 }

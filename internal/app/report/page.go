@@ -24,10 +24,14 @@ const (
 	maxMapped   = 60        // communities on the map
 	maxDrawn    = 150       // nodes of a graph that the map shows one by one
 	maxRanked   = 50        // gateway links, and overlapping nodes
-	maxShares   = 8         // communities of each such node
+	maxShares   = 8         // communities of each such node, or of a change
+	maxEvents   = 100       // changes of each kind
 	maxDots     = 100       // rows of a matrix that is drawn as dots
 	maxBins     = 240       // rows of a heat map
 )
+
+// confidenceBins is the number of bars in the picture of confidence.
+const confidenceBins = 20
 
 // page is what the scripts read.
 type page struct {
@@ -46,6 +50,13 @@ type page struct {
 	Modularity   float64  `json:"modularity"`
 	Spectral     float64  `json:"spectral"`
 	Barber       *float64 `json:"barber"`
+	Unassigned   int      `json:"unassigned"`
+
+	// Each of these needs its option. Linkage follows the order of Communities.
+	Frustration *float64    `json:"frustration"`
+	Linkage     [][]number  `json:"linkage,omitempty"`
+	Confidence  *confidence `json:"confidence"`
+	Changes     *changes    `json:"changes"`
 
 	Spectrum    *spectrum   `json:"spectrum"`
 	Matrix      *matrix     `json:"matrix"`
@@ -127,20 +138,26 @@ type block struct {
 	Size      int   `json:"size"`
 }
 
+// community has the weight of positive edges in Inside and Leaving, and that of the negative
+// ones inside it in Against.
 type community struct {
 	ID          int32  `json:"id"`
 	Size        int    `json:"size"`
 	Inside      number `json:"inside"`
 	Leaving     number `json:"leaving"`
 	Conductance number `json:"conductance"`
+	Against     number `json:"against,omitempty"`
+	Confidence  number `json:"confidence"`
 	Leaders     []node `json:"leaders"`
 }
 
-// link joins two communities, or two nodes of a drawing.
+// link joins two communities or two nodes of a drawing, by their places in the list. Weight
+// is its positive weight, and Against its negative one.
 type link struct {
-	Source int    `json:"source"`
-	Target int    `json:"target"`
-	Weight number `json:"weight"`
+	Source  int    `json:"source"`
+	Target  int    `json:"target"`
+	Weight  number `json:"weight"`
+	Against number `json:"against,omitempty"`
 }
 
 type drawing struct {

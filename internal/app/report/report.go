@@ -20,6 +20,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/ssbig/ssbig/internal/app/result"
 	"github.com/ssbig/ssbig/internal/method/split"
 	"github.com/ssbig/ssbig/internal/system/par"
 	"github.com/ssbig/ssbig/internal/system/sysmem"
@@ -45,6 +46,8 @@ type Run struct {
 func Write(ctx context.Context, w io.Writer, run Run) error {
 	start := time.Now()
 	b := &builder{run: run, res: run.Result, opts: run.Result.Options, trace: run.Trace, g: run.Trace.Graph, page: heading(run)}
+	b.labels, b.numbers = places(b.res), result.Numbers(b.res)
+	b.findings()
 	// The steps of a round fill in different parts of the page, side by side.
 	for _, round := range [][]func(context.Context) error{{b.spectrum, b.directory}, {b.communities, b.lowRank}} {
 		if !b.small() {
@@ -72,6 +75,8 @@ type builder struct {
 	// g is the graph as it was analysed. Its rows are those of res.Community.
 	g    *sparsemat.Graph
 	page *page
+	// labels holds each row's community as its place by size, and numbers each place's number.
+	labels, numbers []int32
 }
 
 // heading returns a page with the verdict and the facts.
@@ -82,6 +87,7 @@ func heading(run Run) *page {
 		Chosen: res.Chosen, ChosenReason: res.ChosenReason,
 		Nodes: run.Graph.Nodes(), Edges: len(g.Columns) / 2, Weighted: len(g.Values) > 0, Count: res.Communities,
 		Modularity: res.Modularity, Spectral: res.SpectralModularity, Options: describe(res.Options),
+		Chosen: res.Chosen, ChosenReason: res.ChosenReason,
 	}
 	if res.Bipartite {
 		p.Barber = &res.BarberModularity
@@ -98,6 +104,9 @@ func heading(run Run) *page {
 func (b *builder) small() bool { return b.g.Nodes()+len(b.g.Columns) <= smallGraph }
 
 func (b *builder) sameParty() bool { return b.opts.Mode == pipeline.Multipartite }
+
+// cohesive reports whether a community is meant to have its edges inside.
+func (b *builder) cohesive() bool { return b.opts.Mode == pipeline.Unipartite }
 
 // node describes a row.
 func (b *builder) node(row int) node {
@@ -152,7 +161,7 @@ func (p *page) write(w io.Writer) error {
 		return err
 	}
 	script := "/* D3\n\n" + file("d3/LICENSE") + "*/\n"
-	for _, name := range []string{"d3/d3.min.js", "common.js", "spectrum.js", "matrix.js", "map.js", "directory.js", "stages.js", "page.js"} {
+	for _, name := range []string{"d3/d3.min.js", "common.js", "spectrum.js", "matrix.js", "map.js", "directory.js", "findings.js", "stages.js", "page.js"} {
 		script += file(name) + "\n"
 	}
 	digest := sha256.Sum256([]byte(script))

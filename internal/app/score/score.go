@@ -19,6 +19,7 @@ type Scores struct {
 	Unassigned     int      `json:"unassigned"`
 	Modularity     float64  `json:"modularity"`
 	Barber         *float64 `json:"barber_modularity,omitempty"`
+	Frustration    *float64 `json:"frustration,omitempty"`
 	Coverage       float64  `json:"coverage"`
 	Conductance    float64  `json:"conductance"`
 	MaxConductance float64  `json:"max_conductance"`
@@ -39,7 +40,9 @@ type Agreement struct {
 // Options configures Measure.
 type Options struct {
 	// Directed keeps the direction of a directed graph.
-	Directed   bool
+	Directed bool
+	// Signed takes negative weights for antagonism.
+	Signed     bool
 	Resolution float64
 	Threads    int
 	// Notice is told what the user should know.
@@ -48,7 +51,7 @@ type Options struct {
 
 // Measure scores a partition against the graph alone. It returns each community's figures too.
 func Measure(g *sparsemat.Graph, p *partio.Partition, o Options) (Scores, []metrics.Community, error) {
-	prepared, err := site.Prepare(site.Alone(g, o.Threads), site.Form{Directed: p.Roles != nil})
+	prepared, err := site.Prepare(site.Alone(g, o.Threads), site.Form{Directed: p.Roles != nil, Signed: o.Signed})
 	if err != nil {
 		return Scores{}, nil, err
 	}
@@ -63,21 +66,26 @@ func Measure(g *sparsemat.Graph, p *partio.Partition, o Options) (Scores, []metr
 		g = prepared.Rows()
 	}
 	o.Notice(notices...)
-	s := Scores{
-		Communities: len(p.Cover),
-		Modularity:  metrics.Modularity(g, labels, o.Resolution, o.Threads),
-		Coverage:    metrics.Modularity(g, labels, 0, o.Threads),
+	s, symmetric := Scores{Communities: len(p.Cover)}, prepared.Rows()
+	if o.Signed {
+		modularity, frustration := metrics.Signed(g, labels, o.Resolution, o.Threads)
+		s.Modularity, s.Frustration = modularity, &frustration
+		g = positivePart(g)
+		symmetric = g
+	} else {
+		s.Modularity = metrics.Modularity(g, labels, o.Resolution, o.Threads)
 	}
+	s.Coverage = metrics.Modularity(g, labels, 0, o.Threads)
 	for _, label := range labels {
 		if label < 0 {
 			s.Unassigned++
 		}
 	}
-	if prepared.Side != nil && !g.Directed && prepared.Entries > 0 {
+	if prepared.Side != nil && !g.Directed && !o.Signed && prepared.Entries > 0 {
 		s.Barber = new(prepared.Modularity(labels, prepared.Side, o.Resolution))
 	}
 	// A community without edges has no conductance to count.
-	communities, linked := metrics.Communities(prepared.Rows(), labels, o.Threads), 0
+	communities, linked := metrics.Communities(symmetric, labels, o.Threads), 0
 	for i, c := range communities {
 		communities[i].Volume, communities[i].Cut = c.Volume*prepared.Unit, c.Cut*prepared.Unit
 		if c.Volume > 0 {
@@ -88,6 +96,16 @@ func Measure(g *sparsemat.Graph, p *partio.Partition, o Options) (Scores, []metr
 	}
 	s.Conductance /= float64(max(linked, 1))
 	return s, communities, nil
+}
+
+// positivePart returns g with 0 in place of its negative weights.
+func positivePart(g *sparsemat.Graph) *sparsemat.Graph {
+	positive := *g
+	positive.Values = slices.Clone(g.Values)
+	for k, w := range positive.Values {
+		positive.Values[k] = max(w, 0)
+	}
+	return &positive
 }
 
 // Compare compares over the nodes to which the truth gives a community.
@@ -149,6 +167,9 @@ func (s Scores) Print(out io.Writer) {
 	number("modularity", s.Modularity)
 	if s.Barber != nil {
 		number("barber_modularity", *s.Barber)
+	}
+	if s.Frustration != nil {
+		number("frustration", *s.Frustration)
 	}
 	number("coverage", s.Coverage)
 	number("conductance", s.Conductance)

@@ -3,13 +3,16 @@
 
 const data = JSON.parse(document.getElementById("data").textContent);
 const sameParty = data.options.mode === "multipartite";
+const signed = data.frustration !== null, mixed = data.options.mode === "mixed";
 const ink = "#1d232b", soft = "#5d6773", rule = "#c5cbd3", red = "#c0272d", blue = "#2166ac";
 
 const palette = [
   "#4e79a7", "#f28e2b", "#59a14f", "#b07aa1", "#e15759", "#76b7b2", "#edc948", "#9c755f", "#ff9da7", "#499894",
   "#a0cbe8", "#ffbe7d", "#8cd17d", "#d4a6c8", "#d37295", "#b6992d", "#86bcb6", "#d7b5a6", "#f1ce63", "#79706e",
 ];
-const colour = (community) => palette[community] ?? "#bcc2ca";
+// A community's place by size is its number, unless --init handed on earlier numbers.
+const places = new Map((data.communities ?? []).map((c, place) => [c.id, place]));
+const colour = (community) => palette[places.get(community)] ?? "#bcc2ca";
 const labelColour = (community) => (d3.lab(colour(community)).l < 62 ? "#fff" : ink);
 
 const whole = d3.format(",");

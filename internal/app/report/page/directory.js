@@ -20,13 +20,13 @@ function readDirectory({ numbered, first }) {
   while (at < bytes.length) {
     const head = next(), x = Math.floor(head / 2);
     const name = numbered ? String(base + BigInt(x)) : decoder.decode(bytes.subarray(at, (at += x)));
-    const degree = next();
+    const degree = next(), confidence = data.confidence && next() / 100;
     const path = sizes.map((known) => {
       const community = next() - 1;
       if (!known.has(community)) known.set(community, next());
       return community;
     });
-    nodes.push({ name, role: data.options.directed && ["out", "in"][head % 2], degree, path });
+    nodes.push({ name, role: data.options.directed && ["out", "in"][head % 2], degree, confidence, path });
   }
   return { nodes, sizes };
 }
@@ -76,6 +76,7 @@ function writeNodes(parent, nodes, from) {
   inBatches(parent.append("div"), nodes, (box, rows) => table(box, rows, [
     { title: "Node", value: (n) => n.name, draw: (cell, n) => writeNode(cell, n) },
     { title: "Degree", value: (n) => n.degree, format: whole },
+    data.confidence && { title: "Confidence", value: (n) => n.confidence, format: fixed(2) },
     from <= finer.length && {
       title: from ? "Part" : "Community",
       value: (n) => n.path.slice(from).join(" "), draw: (cell, n) => writePath(cell, n.path, from),
@@ -111,7 +112,7 @@ function search(figure, typed) {
 function showCommunity(path) {
   const figure = d3.select("#members"), { nodes, sizes } = directory(), depth = path.length - 1;
   const members = nodes.filter((n) => n.path[depth] === path[depth]);
-  const size = sizes[depth].get(path[depth]) ?? data.communities[path[0]]?.size;
+  const size = sizes[depth].get(path[depth]) ?? data.communities[places.get(path[0])]?.size;
   figure.selectChildren(":not(h2)").remove();
   if (!size) return caption(figure, `No member of ${stepName(path)} is listed.`, pastLimit());
   const title = figure.append("p").classed("trail", true);

@@ -2,6 +2,10 @@
 
 const mapSize = 528;
 
+// A link whose negative weight is the greater is drawn in dashes.
+const net = (l) => l.weight - (l.against ?? 0), heft = (l) => Math.abs(net(l));
+const dashes = (l) => (net(l) < 0 ? "5 4" : null);
+
 function drawMap(figure) {
   if (!data.count) return caption(figure, "There are no communities.");
   const svg = canvas(figure, mapSize, mapSize);
@@ -27,19 +31,19 @@ function fit(nodes, margin, mostZoom) {
 
 // layDiscs places the largest communities, and returns them with the links worth showing:
 // all if they are few, or else each community's three heaviest. Specks at the end of the
-// list that no edge leaves are dropped.
+// list that no edge leaves are dropped. Only positive weight draws two together.
 function layDiscs() {
   const discs = data.communities.slice(0, data.mapped).map((c) => ({ ...c }));
-  while (discs.at(-1).leaving === 0 && discs.at(-1).size < discs[0].size / 200) discs.pop();
+  while (!signed && discs.at(-1).leaving === 0 && discs.at(-1).size < discs[0].size / 200) discs.pop();
   const total = d3.sum(discs, (c) => c.size);
   for (const c of discs) c.r = Math.max(3, 112 * Math.sqrt(c.size / total));
-  const all = d3.sort(data.links ?? [], (l) => -l.weight), seen = discs.map(() => 0);
+  const all = d3.sort(data.links ?? [], (l) => -heft(l)), seen = discs.map(() => 0);
   const links = all.filter((l) => Math.min(seen[l.source]++, seen[l.target]++) < 3 || discs.length <= 24).map((l) => ({ ...l }));
-  const heaviest = discs.map((c) => d3.max(links, (l) => (l.source === c.id || l.target === c.id ? l.weight : 0)));
+  const heaviest = discs.map((_, k) => d3.max(links, (l) => (l.source === k || l.target === k ? heft(l) : 0)));
   const space = 190 / Math.sqrt(discs.length);
   settle(discs, {
     link: d3.forceLink(links).distance((l) => l.source.r + l.target.r + space)
-      .strength((l) => (Math.min(0.35, discs.length / links.length) * l.weight) / Math.min(heaviest[l.source.id], heaviest[l.target.id])),
+      .strength((l) => (Math.min(0.35, discs.length / links.length) * Math.max(0, net(l))) / (Math.min(heaviest[l.source.index], heaviest[l.target.index]) || 1)),
     charge: d3.forceManyBody().strength(-5 * space), collide: d3.forceCollide((c) => c.r + space / 3).iterations(3),
     x: d3.forceX().strength(0.08), y: d3.forceY().strength(0.08),
   });
@@ -52,11 +56,12 @@ const place = { cx: (n) => n.x, cy: (n) => n.y, r: (n) => n.r };
 function drawDiscs(svg) {
   const { discs, links, hidden } = layDiscs();
   fit(discs, 10, 1.1);
-  const weight = d3.scaleSqrt([0, d3.max(links, (l) => l.weight)], [0, 1]), thickest = Math.min(14, 60 / links.length ** 0.5 + (discs.length > 24 ? 2 : -1));
-  const unit = data.weighted ? "weight" : "edges";
+  const weight = d3.scaleSqrt([0, d3.max(links, heft) || 1], [0, 1]), thickest = Math.min(14, 60 / links.length ** 0.5 + (discs.length > 24 ? 2 : -1));
+  const unit = signed ? "net weight" : data.weighted ? "weight" : "edges";
   tip(add(each(svg, links.reverse()), "line", {
-    ...ends, stroke: "#7b8592", "stroke-width": (l) => Math.max(0.6, thickest * weight(l.weight)), "stroke-opacity": (l) => 0.3 + 0.3 * weight(l.weight),
-  }), (l) => `communities ${l.source.id} and ${l.target.id}: ${unit} ${amount(l.weight)}`);
+    ...ends, stroke: (l) => (net(l) < 0 ? blue : "#7b8592"), "stroke-dasharray": dashes,
+    "stroke-width": (l) => Math.max(0.6, thickest * weight(heft(l))), "stroke-opacity": (l) => 0.3 + 0.3 * weight(heft(l)),
+  }), (l) => `communities ${l.source.id} and ${l.target.id}: ${unit} ${amount(net(l))}`);
   tip(add(each(svg, discs), "circle", { ...place, fill: (c) => colour(c.id), stroke: "#fff", "stroke-width": 1.2 }),
     (c) => `community ${c.id}: ${counted(c.size, member)}\n${c.leaders.map(nodeName).join("\n")}`);
   add(each(svg, discs.filter((c) => c.r >= 6.5)), "text", {
@@ -68,6 +73,7 @@ function drawDiscs(svg) {
     discs.length < data.count && `The ${discs.length} largest of ${whole(data.count)} communities, with ${d3.format(".3~p")(covered)} of the nodes.`,
     "A disc's area is a community's size.",
     links.length ? `A line's width grows with the ${unit} between two, up to ${amount(weight.domain()[1])}.` : discs.length > 1 && "No edge joins them.",
+    signed && "Blue dashes join opposed communities.",
     hidden > 0 && "Each community's three heaviest links are drawn.",
   ];
 }
@@ -79,12 +85,12 @@ function drawNodes(svg, drawing) {
   const numbered = nodes.length <= 60 && nodes.every((n) => n.name.length <= 3);
   fit(discs, 30, 1);
   nodes.forEach((n, k) => {
-    n.home = discs[n.community] ?? { x: mapSize / 2, y: mapSize / 2 };
+    n.home = discs[places.get(n.community)] ?? { x: mapSize / 2, y: mapSize / 2 };
     Object.assign(n, { r: base * (numbered ? 1 + 0.6 * Math.sqrt(n.degree / most) : 0.6 + Math.sqrt(n.degree / most)), x: n.home.x + 20 * Math.cos(k), y: n.home.y + 20 * Math.sin(k) });
   });
   const crosses = (l) => l.source.community !== l.target.community;
   settle(nodes, {
-    link: d3.forceLink(links).distance(6 * base).strength((l) => (crosses(l) ? 0.12 : 0.6) / Math.min(l.source.degree, l.target.degree)),
+    link: d3.forceLink(links).distance(6 * base).strength((l) => (net(l) < 0 ? 0 : crosses(l) ? 0.12 : 0.6) / Math.min(l.source.degree, l.target.degree)),
     charge: d3.forceManyBody().strength(-2.4 * base * base), collide: d3.forceCollide((n) => n.r + base * 0.8).iterations(2),
     x: d3.forceX((n) => n.home.x).strength(0.16), y: d3.forceY((n) => n.home.y).strength(0.16),
   });
@@ -96,10 +102,10 @@ function drawNodes(svg, drawing) {
   const key = (a, b) => JSON.stringify([a.name, a.role, b.name, b.role]);
   const gateways = new Set(sameParty ? [] : (data.gateways ?? []).slice(0, 5).map((g) => key(g.from, g.to)));
   const gateway = (l) => gateways.has(key(l.source, l.target)), faint = Math.min(0.7, 11 / Math.sqrt(links.length));
-  const thickness = d3.scaleSqrt([0, d3.max(links, (l) => l.weight)], [0.3, data.weighted ? 3.5 : 1]);
+  const thickness = d3.scaleSqrt([0, d3.max(links, heft)], [0.3, data.weighted ? 3.5 : 1]);
   add(each(svg, d3.sort(links, gateway)), "line", {
-    ...ends, stroke: (l) => (gateway(l) ? ink : crosses(l) ? "#8a939f" : colour(l.source.community)),
-    "stroke-opacity": (l) => (gateway(l) ? 0.9 : faint), "stroke-width": (l) => Math.max(thickness(l.weight), gateway(l) ? 1.8 : 0),
+    ...ends, stroke: (l) => (gateway(l) ? ink : net(l) < 0 ? blue : crosses(l) ? "#8a939f" : colour(l.source.community)), "stroke-dasharray": dashes,
+    "stroke-opacity": (l) => (gateway(l) ? 0.9 : faint), "stroke-width": (l) => Math.max(thickness(heft(l)), gateway(l) ? 1.8 : 0),
   });
 
   const shares = new Map((data.overlaps ?? []).map((o) => [nodeName(o.node), o.shares]));
@@ -109,7 +115,7 @@ function drawNodes(svg, drawing) {
     add(each(d3.select(this), d3.pie().sort(null).value((s) => s.strength)(parts)), "path", { d: d3.arc().innerRadius(0).outerRadius(n.r), fill: (s) => colour(s.data.community) });
   });
   add(marks, "circle", { r: (n) => n.r, fill: "none", stroke: (n) => (n.role === "in" ? ink : "#fff") });
-  tip(marks, (n) => `${nodeName(n)}\ncommunity ${n.community}, ${counted(n.degree, "edge")}`);
+  tip(marks, (n) => `${nodeName(n)}\n${n.community < 0 ? "no community" : `community ${n.community}`}, ${counted(n.degree, "edge")}`);
   if (numbered) {
     add(marks, "text", { dy: "0.35em", "text-anchor": "middle", "font-size": base * 1.15, fill: (n) => labelColour(n.community) }).text((n) => n.name);
   } else {
@@ -117,6 +123,8 @@ function drawNodes(svg, drawing) {
   }
   return [
     "Nodes are coloured by community and sized by degree; grey edges run between communities.",
+    signed && "Blue dashes are negative edges.",
+    data.unassigned > 0 && "Grey nodes have no community.",
     gateways.size > 0 && "The strongest gateway links are black.",
     shares.size > 0 && "A node in several communities is cut by their strengths.",
     data.options.directed && "Each node is there twice: plain as a sender, and ringed as a receiver.",

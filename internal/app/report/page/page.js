@@ -13,9 +13,11 @@ function writeFacts() {
     [data.nodes === 1 ? "node" : "nodes", whole(data.nodes)],
     [(data.weighted ? "weighted " : "") + (data.options.directed ? "arc" : "edge") + (data.edges === 1 ? "" : "s"), whole(data.edges)],
     [(sameParty ? "same-party " : "") + (data.count === 1 ? "community" : "communities"), whole(data.count)],
-    ["modularity", fixed(4)(data.modularity)],
+    data.unassigned > 0 && [`${member}${data.unassigned === 1 ? "" : "s"} without one`, whole(data.unassigned)],
+    [signed ? "signed modularity" : "modularity", fixed(4)(data.modularity)],
     data.options.refine !== "none" && ["before refinement", fixed(4)(data.spectral)],
     data.barber !== null && !sameParty && ["bipartite modularity", fixed(4)(data.barber)],
+    signed && ["of the weight is frustrated", d3.format(".1%")(data.frustration)],
   ];
   const items = d3.select("#facts").selectAll().data(facts.filter(Boolean)).enter().append("div");
   items.append("dt").text((f) => f[0]);
@@ -25,13 +27,15 @@ function writeFacts() {
 
 function writeCommunities(figure, rows) {
   if (!rows) return caption(figure, "There are no communities.");
-  const unit = data.weighted ? "Weight" : "Edges";
+  const unit = signed ? "Positive" : data.weighted ? "Weight" : "Edges";
   table(figure, rows, [
     { title: "Community", value: (c) => c.id, draw: (cell, c) => opener(cell.style("width", "1%"), [c.id]) },
     { title: "Size", value: (c) => c.size, format: whole },
     { title: `${unit} inside`, value: (c) => c.inside, format: amount },
     { title: `${unit} leaving`, value: (c) => c.leaving, format: amount },
+    signed && { title: "Negative inside", value: (c) => c.against ?? 0, format: amount },
     { title: "Conductance", value: (c) => c.conductance, format: fixed(4) },
+    data.confidence && { title: "Confidence", value: (c) => c.confidence, format: fixed(2) },
     {
       title: "Leading members", value: (c) => c.leaders[0].name,
       draw: (cell, c) => c.leaders.forEach((node, k) => {
@@ -39,11 +43,13 @@ function writeCommunities(figure, rows) {
         writeNode(cell, node);
       }),
     },
-  ]);
+  ].filter(Boolean));
   caption(figure,
     rows.length < data.count && `The ${whole(rows.length)} largest of ${whole(data.count)}.`,
-    "Conductance is the weight that leaves, over the volume of the community or of the rest, whichever is less.",
-    sameParty ? "Same-party communities link outwards, so theirs is near 1. Members lead by degree." : "Members lead by their edges inside.",
+    `Conductance is the ${signed ? "positive " : ""}weight that leaves, over the volume of the community or of the rest, whichever is less.`,
+    data.confidence && "Confidence is the members' mean.",
+    sameParty ? "Same-party communities link outwards, so theirs is near 1." : "",
+    sameParty || mixed ? "Members lead by degree." : "Members lead by their edges inside.",
     "Click a heading to sort, and a community's number to see its members.");
 }
 
@@ -51,7 +57,7 @@ function writeGateways(figure, rows) {
   if (!rows) return caption(figure, data.matrix ? `No edge of the ${data.spectrum.scope} joins two communities.` : "There is no low-rank matrix to rank links by.");
   const end = (title, key) => ({ title, value: (g) => g[key].name, draw: (cell, g) => writeNode(cell, g[key]) });
   table(figure, rows, [end("Node", "from"), end("Neighbour", "to"), {
-    title: "Communities", value: (g) => g.from.community * data.count + g.to.community,
+    title: "Communities", value: (g) => `${g.from.community} ${g.to.community}`,
     draw: (cell, g) => [g.from, g.to].forEach((node) => opener(cell.style("white-space", "nowrap"), [node.community]).classed("share", true)),
   }, { title: "Entry", value: (g) => g.value, format: (x) => (Math.abs(x) >= 1e-3 && Math.abs(x) < 1e3 ? d3.format(".3r")(x) : rough(x)) }]);
   caption(figure, `The ${counted(rows.length, "edge")} between communities with the largest entries in ${keptTerms(data.spectrum)}.`,
@@ -86,10 +92,15 @@ writeFacts();
 drawSpectrum(d3.select("#spectrum"), data.spectrum);
 drawMatrix(d3.select("#matrix"), data.matrix);
 drawMap(d3.select("#map"));
+drawLinkage(d3.select("#linkage"));
+writeChanges(d3.select("#changes"), data.changes);
+drawConfidence(d3.select("#confidence"), data.confidence);
 writeDirectory(d3.select("#search"));
 writeCommunities(d3.select("#communities"), data.communities);
 writeGateways(d3.select("#gateways"), data.gateways);
 writeOverlaps(d3.select("#overlaps"), data.overlaps);
 drawStages(d3.select("#stages"), data.stages);
 writeCommand(d3.select("#command"), data.options);
+if (data.changes?.warm) d3.selectAll("#spectrum, #matrix, #gateways").remove();
+if (signed || mixed) d3.select("#overlaps").remove();
 document.body.dataset.drawn = "all";
