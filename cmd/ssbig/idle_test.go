@@ -18,6 +18,8 @@ func TestFlagsWithoutEffectGetANotice(t *testing.T) {
 		"run K --power 3 --rank best --method paper":            "power",
 		"run K --always-split":                                  "",
 		"run K --always-split --communities 2":                  "always-split",
+		"run K --init-header no":                                "init-header",
+		"run K --min-size 1":                                    "min-size",
 		"run K --power 3":                                       "",
 		"run K --resolution 2 --method paper":                   "resolution",
 		"run K --resolution 2":                                  "",

@@ -212,6 +212,7 @@ func TestMPIErrorsEndEveryRank(t *testing.T) {
 	for flag, name := range map[string]string{
 		"--method=paper": "--method paper", "--communities=2": "--communities", "--mode=multipartite": "--mode multipartite",
 		"--directed": "--directed", "--level=all": "--level", "--to=graphml": "GraphML", "--report=" + out + ".html": "--report",
+		"--signed": "--signed", "--mode=mixed": "--mode mixed", "--confidence": "--confidence", "--init=old.tsv": "--init", "--min-size=5": "--min-size",
 	} {
 		once(spread(t, 1, append(line, flag)...), exitUsage, name, "--mpi")
 	}

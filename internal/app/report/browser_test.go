@@ -160,6 +160,28 @@ func browse(t *testing.T, browser string, pages []visit) (all []seen) {
 
 var awkward = []string{`</script><b>bold</b>`, `<img src="picture.png">`, `<!--<script>`, `{{script}} &amp; "it's"`, "007 \x01\u2028 東京"}
 
+// renumbered spreads the numbers of communities apart, and adds one whose nodes are gone.
+func renumbered(labels []int32) (numbers []int32) {
+	for _, c := range labels {
+		numbers = append(numbers, 2_000_000-1000*c)
+	}
+	return append(numbers, 5)
+}
+
+// antagonised returns g with negative edges between the communities.
+func antagonised(g *sparsemat.Graph, labels []int32) *sparsemat.Graph {
+	signed := *g
+	signed.Values = slices.Repeat([]float64{1}, len(g.Columns))
+	for i, c := range labels {
+		for k := g.Offsets[i]; k < g.Offsets[i+1]; k++ {
+			if labels[g.Columns[k]] != c {
+				signed.Values[k] = -1
+			}
+		}
+	}
+	return &signed
+}
+
 func TestInChromium(t *testing.T) {
 	browser, ctx := chromium(t), t.Context()
 	named := must(datasets.Load("karate"))
@@ -191,6 +213,11 @@ func TestInChromium(t *testing.T) {
 		{runOn(t, edgeless(1), pipeline.Options{}), bare, nil},
 		{runOn(t, edgeless(0), pipeline.Options{}), "stages", []string{"no communities"}},
 		{crowded, everything, []string{"100009", "rough Ritz value"}},
+		{runOn(t, named, pipeline.Options{Init: renumbered(awkwardRun.Result.Community), Confidence: true}), "map changes confidence communities overlaps stages", []string{"1 ended", "stability"}},
+		{runOn(t, named, pipeline.Options{Init: make([]int32, 34)}), "spectrum matrix map changes communities gateways overlaps stages", []string{"afresh", "1 split"}},
+		{runOn(t, named, pipeline.Options{MinSize: 35}), "spectrum matrix stages", []string{"nodes without one"}},
+		{runOn(t, antagonised(named, awkwardRun.Result.Community), pipeline.Options{Signed: true}), "spectrum matrix map linkage communities gateways stages", []string{"signed modularity", "negative edges", "opposed"}},
+		{runOn(t, crowded.Graph, pipeline.Options{Mode: pipeline.Mixed}), "spectrum matrix map linkage communities gateways stages", []string{"more than by chance", "Level: mixed"}},
 	}
 	var pages []visit
 	for _, c := range cases {

@@ -84,7 +84,6 @@ func heading(run Run) *page {
 	res, g := run.Result, run.Trace.Graph
 	p := &page{
 		Title: clip(run.Title, 200), Version: run.Version, Command: clip(shellLine(run.Command), 10_000), Verdict: res.Verdict,
-		Chosen: res.Chosen, ChosenReason: res.ChosenReason,
 		Nodes: run.Graph.Nodes(), Edges: len(g.Columns) / 2, Weighted: len(g.Values) > 0, Count: res.Communities,
 		Modularity: res.Modularity, Spectral: res.SpectralModularity, Options: describe(res.Options),
 		Chosen: res.Chosen, ChosenReason: res.ChosenReason,

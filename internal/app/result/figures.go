@@ -25,7 +25,7 @@ func MeanConfidence(res *pipeline.Result) float64 {
 // ExplainConfidence says in a sentence what a kind of confidence is.
 func ExplainConfidence(kind string) string {
 	if kind == "posterior" {
-		return "It is the probability, under the block model, that a node's community is the right one."
+		return "It is the posterior probability, under the block model, that a node's community is the right one."
 	}
 	return "It is stability, not a probability, since no model backs the answer: how well a node keeps its company when the weights are perturbed."
 }
