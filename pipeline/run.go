@@ -53,20 +53,21 @@ func (r *run) communities(ctx context.Context) (*Result, error) {
 	if r.earlier != nil {
 		return r.sinceEarlier(ctx)
 	}
-	return r.fromSpectrum(ctx)
-}
-
-// fromSpectrum is the cold run, which owes nothing to an earlier answer.
-func (r *run) fromSpectrum(ctx context.Context) (*Result, error) {
-	start, err := r.spectralStart(ctx)
-	if err != nil {
-		return nil, err
-	}
-	refined, err := r.refine(ctx, start)
+	start, refined, err := r.fromSpectrum(ctx)
 	if err != nil {
 		return nil, err
 	}
 	return r.conclude(ctx, start, refined)
+}
+
+// fromSpectrum takes the graph through the five stages.
+func (r *run) fromSpectrum(ctx context.Context) (*start, refined, error) {
+	start, err := r.spectralStart(ctx)
+	if err != nil {
+		return nil, refined{}, err
+	}
+	refined, err := r.refine(ctx, start)
+	return start, refined, err
 }
 
 // conclude goes from the refined partition to the result.

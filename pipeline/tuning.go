@@ -69,8 +69,9 @@ const (
 	mostResolutions, resolutionStep = 4, 1.15
 
 	// A warm run turns cold unless the share leastKept of the nodes stay in their communities.
-	// Past that there is little stability to save, and a fresh start finds more.
-	leastKept = 0.8
+	// Past that a fresh start may find more. It must gain worthUpheaval in modularity, which
+	// is about what two seeds differ by.
+	leastKept, worthUpheaval = 0.8, 1e-3
 	// A community that is not another's first choice takes over its number only if they share
 	// leastInherited of the nodes of each.
 	leastInherited = 0.1

@@ -23,16 +23,16 @@ type coldStart string
 func (c coldStart) Error() string { return string(c) }
 
 // sinceEarlier is the run with Options.Init.
-func (r *run) sinceEarlier(ctx context.Context) (res *Result, err error) {
+func (r *run) sinceEarlier(ctx context.Context) (*Result, error) {
 	s, refined, err := r.warmStart(ctx)
 	cold, turned := errors.AsType[coldStart](err)
-	switch {
-	case turned:
-		r.clock.enter(stageEigen)
-		res, err = r.fromSpectrum(ctx)
-	case err == nil:
-		res, err = r.conclude(ctx, s, refined)
+	if turned {
+		s, refined, err = r.startAfresh(ctx, refined.labels)
 	}
+	if err != nil {
+		return nil, err
+	}
+	res, err := r.conclude(ctx, s, refined)
 	if err != nil {
 		return nil, err
 	}
@@ -43,13 +43,33 @@ func (r *run) sinceEarlier(ctx context.Context) (res *Result, err error) {
 	return res, nil
 }
 
+// startAfresh is the cold run's start. Where that leaves the largest component to modularity,
+// the updated earlier communities, if any, still stand unless it finds better ones.
+func (r *run) startAfresh(ctx context.Context, updated []int32) (*start, refined, error) {
+	r.clock.enter(stageEigen)
+	s, fresh, err := r.fromSpectrum(ctx)
+	if err != nil || updated == nil {
+		return s, fresh, err
+	}
+	inLargest := slices.Index(s.components.of, int32(s.components.largest))
+	if s.frozen != nil && s.frozen[inLargest] {
+		return s, fresh, nil
+	}
+	o := r.plainRefinement(nil)
+	if r.graph.Modularity(updated, o.Side, o.Resolution) > r.graph.Modularity(fresh.labels, o.Side, o.Resolution)-worthUpheaval {
+		fresh.labels = updated
+	}
+	return s, fresh, nil
+}
+
 // needsSpectrum reports whether the options ask for more than an update can give.
 func (o Options) needsSpectrum() bool {
 	return o.Method != Auto || o.Mode != Unipartite || o.Signed || o.Matrix != Normalized || o.Rank != RankGap ||
 		o.Communities > 0 || o.Refine != RefineFull || o.Level == Fine
 }
 
-// warmStart returns the earlier communities, adapted to the graph, or a coldStart error.
+// warmStart returns the earlier communities, adapted to the graph, or a coldStart error. That
+// may come with them.
 func (r *run) warmStart(ctx context.Context) (*start, refined, error) {
 	switch {
 	case r.opts.needsSpectrum():
@@ -75,6 +95,9 @@ func (r *run) warmStart(ctx context.Context) (*start, refined, error) {
 	}
 	after := c.inLargest(out.labels)
 	if kept := float64(match(before, after).kept) / float64(s.main.nodes); kept < leastKept {
+		if groups != nil {
+			out.labels = nil // a block model's groups are no rival for modularity's
+		}
 		return nil, out, coldStart(fmt.Sprintf("only %.0f%% of the nodes stayed in their earlier communities", math.Floor(100*kept)))
 	}
 	if groups == nil {

@@ -88,10 +88,8 @@ func (c *collector) find(name []byte) (node int32, ok bool) {
 
 func (c *collector) findExact(name []byte) (node int32, ok bool) {
 	if first, numbered := c.g.Names.Numbered(); numbered {
-		var buf [20]byte
-		x, err := strconv.ParseInt(string(name), 10, 64)
-		ok = err == nil && x >= first && uint64(x-first) < uint64(c.g.Nodes()) && string(strconv.AppendInt(buf[:0], x, 10)) == string(name)
-		return int32(x - first), ok
+		x, ok := plainInteger(name)
+		return int32(x - first), ok && x >= first && uint64(x-first) < uint64(len(c.listed))
 	}
 	id, ok := c.index.Find(name)
 	if !ok {
@@ -100,8 +98,24 @@ func (c *collector) findExact(name []byte) (node int32, ok bool) {
 	return c.nodeOf[id], true
 }
 
+// plainInteger reads a number that is spelt just as strconv would write it.
+func plainInteger(name []byte) (x int64, ok bool) {
+	const safeDigits = 18
+	if len(name) == 0 || len(name) > safeDigits || name[0] < '1' {
+		x, err := strconv.ParseInt(string(name), 10, 64)
+		return x, err == nil && strconv.FormatInt(x, 10) == string(name)
+	}
+	for _, digit := range name {
+		if digit < '0' || digit > '9' {
+			return 0, false
+		}
+		x = 10*x + int64(digit-'0')
+	}
+	return x, true
+}
+
 func (c *collector) add(m membership) error {
-	receiver := strings.EqualFold(string(m.role), "in")
+	receiver := len(m.role) > 0 && strings.EqualFold(string(m.role), "in")
 	if len(m.role) > 0 && !receiver && !strings.EqualFold(string(m.role), "out") {
 		return fmt.Errorf("the role %s is neither out nor in", textio.Show(m.role))
 	}

@@ -58,7 +58,7 @@ func (c *collector) readTable(r io.Reader, name string, opts Options) error {
 				return s.Errorf("the strength %w; --columns picks the node and the community", err)
 			}
 		}
-		if _, known := c.find(m.node); !known && len(m.node) == 0 {
+		if len(m.node) == 0 && !c.areNodes([]string{""}) {
 			return s.Errorf("the node, in column %d, is empty", col.node+1)
 		}
 		return textio.AtLine(s.Line, c.add(m))
