@@ -14,7 +14,7 @@ func TestMinSizeJoinsOrDrops(t *testing.T) {
 	s.clique(3)
 	s.nodes++
 	res := find(t, s.graph(t), pipeline.Options{MinSize: 7, Confidence: true})
-	if !slices.Equal(res.Community, runs(1, 12, 0, 17, -1, 4)) || res.Communities != 2 {
+	if !slices.Equal(res.Community, spell(1, 12, 0, 17, -1, 4)) || res.Communities != 2 {
 		t.Errorf("the communities are %v", res.Community)
 	}
 	if !hasNotice(res, "1 community of fewer than 7") || !hasNotice(res, "4 nodes are in components") || hasNotice(res, "isolated") {

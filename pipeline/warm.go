@@ -36,7 +36,7 @@ func (r *run) sinceEarlier(ctx context.Context) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	if !turned && s.components.settled[s.components.largest] {
+	if !turned && s.components.settled[s.components.largest] == choseSpectral {
 		res.ChosenReason = "The earlier groups have only noise inside, so they are the answer, with each node placed by block-model inference."
 	}
 	r.earlier.handOn(res, cold)
@@ -51,8 +51,8 @@ func (r *run) startAfresh(ctx context.Context, updated []int32) (*start, refined
 	if err != nil || updated == nil {
 		return s, fresh, err
 	}
-	inLargest := slices.Index(s.components.of, int32(s.components.largest))
-	if s.frozen != nil && s.frozen[inLargest] {
+	member := slices.Index(s.components.of, int32(s.components.largest))
+	if s.frozen != nil && s.frozen[member] {
 		return s, fresh, nil
 	}
 	o := r.plainRefinement(nil)
@@ -81,7 +81,7 @@ func (r *run) warmStart(ctx context.Context) (*start, refined, error) {
 	c, earlier := r.findComponents(), r.earlier.labels[:r.graph.Nodes]
 	s := &start{components: c, main: mainFindings{nodes: c.sizes[c.largest]}}
 	s.main.spectrum.Reason = "the run started from the earlier communities, and took no spectrum"
-	before := c.inLargest(earlier)
+	before := r.inLargest(c, earlier)
 	groups, err := r.settleEarlier(ctx, s, before)
 	if err != nil {
 		return nil, refined{}, err
@@ -93,7 +93,7 @@ func (r *run) warmStart(ctx context.Context) (*start, refined, error) {
 	if out.labels, err = r.update(ctx, s); err != nil {
 		return nil, out, err
 	}
-	after := c.inLargest(out.labels)
+	after := r.inLargest(c, out.labels)
 	if kept := float64(match(before, after).kept) / float64(s.main.nodes); kept < leastKept {
 		if groups != nil {
 			out.labels = nil // a block model's groups are no rival for modularity's
@@ -107,8 +107,8 @@ func (r *run) warmStart(ctx context.Context) (*start, refined, error) {
 }
 
 // inLargest returns labels with -1 outside the largest component.
-func (c *components) inLargest(labels []int32) []int32 {
-	return restrict(labels, func(i int) bool { return int(c.of[i]) == c.largest })
+func (r *run) inLargest(c *components, labels []int32) []int32 {
+	return restrict(r.graph, labels, func(i int) bool { return int(c.of[i]) == c.largest })
 }
 
 func (r *run) largestInPlace(c *components) *piece {
@@ -132,7 +132,11 @@ func (r *run) settleEarlier(ctx context.Context, s *start, earlier []int32) ([]i
 		}
 	}
 	r.clock.enter(stageLevel)
-	groups, err := r.spectralGroups(ctx, r.largestInPlace(c), labels)
+	p := r.largestInPlace(c)
+	if plausible, err := r.plausible(ctx, p, labels); err != nil || !plausible {
+		return nil, err
+	}
+	groups, err := r.spectralGroups(ctx, p, labels, false)
 	if err != nil || groups == nil {
 		return nil, err
 	}
@@ -143,7 +147,7 @@ func (r *run) settleEarlier(ctx context.Context, s *start, earlier []int32) ([]i
 			return nil, coldStart("only the spectrum can tell some of the earlier communities from a split of noise")
 		}
 	}
-	c.settled[c.largest] = true
+	c.settled[c.largest] = choseSpectral
 	s.note(split.Structure, worthStating)
 	return groups, nil
 }

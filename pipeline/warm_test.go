@@ -27,8 +27,8 @@ func cliqueChain(sizes ...int) *sketchpad {
 	return s
 }
 
-// runs spells out labels from pairs of a label and a count.
-func runs(pairs ...int32) (labels []int32) {
+// spell writes out labels from pairs of a label and a count.
+func spell(pairs ...int32) (labels []int32) {
 	for pair := range slices.Chunk(pairs, 2) {
 		labels = append(labels, slices.Repeat(pair[:1], int(pair[1]))...)
 	}
@@ -56,7 +56,7 @@ func rewire(t *testing.T, g *sparsemat.Graph, share float64) *sparsemat.Graph {
 func TestInitTellsWhatChanged(t *testing.T) {
 	// 7 splits, 3 and 4 merge, 20 stays, one clique is new, and 50 has gone with its nodes.
 	g := cliqueChain(14, 13, 12, 11, 10).graph(t)
-	init := runs(7, 27, 3, 8, 4, 4, 20, 11, -1, 10, 50, 1)
+	init := spell(7, 27, 3, 8, 4, 4, 20, 11, -1, 10, 50, 1)
 	want := pipeline.Changes{
 		Numbers: []int32{7, 51, 3, 20, 52}, Kept: 33, Moved: 17, Added: 10, Born: []int32{51, 52}, Ended: []int32{4, 50},
 		Split:  []pipeline.Regrouping{{Community: 7, Parts: []int32{7, 51}}},
@@ -68,7 +68,7 @@ func TestInitTellsWhatChanged(t *testing.T) {
 		if want.Reason = res.Changes.Reason; !reflect.DeepEqual(*res.Changes, want) {
 			t.Errorf("%+v: the changes are %+v", opts, *res.Changes)
 		}
-		if !slices.Equal(res.Community, runs(7, 14, 51, 13, 3, 12, 20, 11, 52, 10)) || res.Communities != 5 {
+		if !slices.Equal(res.Community, spell(7, 14, 51, 13, 3, 12, 20, 11, 52, 10)) || res.Communities != 5 {
 			t.Errorf("%+v: the communities are %v", opts, res.Community)
 		}
 		if len(res.Levels) > 0 && !slices.Equal(res.Levels[0], res.Community) {
@@ -84,14 +84,14 @@ func TestInitTellsWhatChanged(t *testing.T) {
 
 func TestInitTakesAnyNumbers(t *testing.T) {
 	g := cliqueChain(12, 11, 10).graph(t)
-	res := find(t, g, pipeline.Options{Init: runs(math.MaxInt32, 12, 0, 11, -7, 10)})
-	if !slices.Equal(res.Community, runs(math.MaxInt32, 12, 0, 11, 1, 10)) {
+	res := find(t, g, pipeline.Options{Init: spell(math.MaxInt32, 12, 0, 11, -7, 10)})
+	if !slices.Equal(res.Community, spell(math.MaxInt32, 12, 0, 11, 1, 10)) {
 		t.Errorf("the communities are %v", res.Community)
 	}
-	if res = find(t, g, pipeline.Options{Init: runs(-1, 33)}); !slices.Equal(res.Changes.Born, []int32{0, 1, 2}) {
+	if res = find(t, g, pipeline.Options{Init: spell(-1, 33)}); !slices.Equal(res.Changes.Born, []int32{0, 1, 2}) {
 		t.Errorf("from nothing, the changes are %+v", res.Changes)
 	}
-	if _, err := pipeline.Run(t.Context(), g, pipeline.Options{Init: runs(0, 32)}); err == nil || !strings.Contains(err.Error(), "33 nodes") {
+	if _, err := pipeline.Run(t.Context(), g, pipeline.Options{Init: spell(0, 32)}); err == nil || !strings.Contains(err.Error(), "33 nodes") {
 		t.Errorf("too few numbers give %v", err)
 	}
 }

@@ -8,8 +8,8 @@ import (
 	"testing"
 )
 
-// twoTriangles is a graph whose communities are abc and def.
-const twoTriangles = "a b\nb c\nc a\nd e\ne f\nf d\nc d\n"
+// bowTie is a graph whose communities are abc and def.
+const bowTie = "a b\nb c\nc a\nd e\ne f\nf d\nc d\n"
 
 func summaryOfRun(t *testing.T, args ...string) (s runSummary, table, log string) {
 	t.Helper()
@@ -20,7 +20,7 @@ func summaryOfRun(t *testing.T, args ...string) (s runSummary, table, log string
 
 func TestInitMatchesByName(t *testing.T) {
 	t.Chdir(t.TempDir())
-	writeFile(t, ".", "g.edges", twoTriangles)
+	writeFile(t, ".", "g.edges", bowTie)
 	for earlier, want := range map[string]string{
 		"node,community\nf,9\ne,9\nd,9\nb,4\na,4\ngone,12\n":          "4 4 4 9 9 9",
 		"node,community\nf,9.0\ne,9.0\nd,9.0\ngone,12\n":              "13 13 13 9 9 9",
@@ -55,7 +55,7 @@ func TestInitKeepsRoles(t *testing.T) {
 
 func TestBatchNoticesAChangedInit(t *testing.T) {
 	t.Chdir(t.TempDir())
-	writeFile(t, "in", "g.edges", twoTriangles)
+	writeFile(t, "in", "g.edges", bowTie)
 	writeFile(t, "in", "jobs.txt", "g.edges --always-split --init old.tsv --name g\n")
 	for _, step := range []struct{ number, state string }{{"5", "ok"}, {"5", "skipped"}, {"6", "ok"}} {
 		writeFile(t, "in", "old.tsv", fmt.Sprintf("a\t%s\nf\t1\n", step.number))
@@ -70,7 +70,7 @@ func TestBatchNoticesAChangedInit(t *testing.T) {
 }
 
 func TestMinSizeCountsTheUnassigned(t *testing.T) {
-	s, table, log := summaryOfRun(t, writeFile(t, t.TempDir(), "g.edges", twoTriangles+"x y\n"), "--min-size=3")
+	s, table, log := summaryOfRun(t, writeFile(t, t.TempDir(), "g.edges", bowTie+"x y\n"), "--min-size=3")
 	if s.Unassigned != 2 || s.Options.MinSize != 3 {
 		t.Errorf("the summary is %+v", s)
 	}
