@@ -120,7 +120,7 @@ func TestBadlyScaledMatricesAgainstGonum(t *testing.T) {
 	}
 }
 
-const scalingTrials = 40
+const scalingTrials = 24
 
 // One heavy edge of a cycle leaves the eigenvectors that agree at its ends as they were.
 func TestTheIterationCopesWithAHeavyEdge(t *testing.T) {

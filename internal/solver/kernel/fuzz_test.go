@@ -33,7 +33,7 @@ var trials = []struct {
 	{"AddTile32", tryAddTile[float32]}, {"AddTile64", tryAddTile[float64]},
 	{"Grams32", tryGrams[float32]}, {"Grams64", tryGrams[float64]},
 	{"Rotation32", tryRotation[float32]}, {"Rotation64", tryRotation[float64]},
-	{"Pack", tryPack}, {"DenseHalf", tryDenseHalf}, {"MultiplyHalf", tryMultiplyHalf},
+	{"Convert", tryConvert}, {"Pack", tryPack}, {"DenseHalf", tryDenseHalf}, {"MultiplyHalf", tryMultiplyHalf},
 	{"Largest", tryLargest}, {"Directions", tryDirections}, {"Maxima", tryMaxima},
 }
 

@@ -69,6 +69,14 @@ func tryRotation[T Float](c *trial) {
 	}
 }
 
+func tryConvert(c *trial) {
+	single, double := whole[float32](c, c.size*Width), whole[float64](c, c.size*Width)
+	Convert(double, whole[float32](c, c.size*Width))
+	Convert(single, whole[float64](c, c.size*Width))
+	record(c, single)
+	record(c, double)
+}
+
 func tryScaleRows[T Float](c *trial) {
 	dst, v, scale := whole[T](c, c.size*Width), whole[T](c, c.size*Width), whole[T](c, c.size)
 	ScaleRows(dst, v, scale)

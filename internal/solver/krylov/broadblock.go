@@ -112,21 +112,23 @@ func (s *space[T]) recurAndMeasure(dst, x broadBlock[T], a, b, c float64) float6
 // of the columns of X and A·X, side by side.
 func (s *space[T]) moments(product, x broadBlock[T], unit float64) *mat.Dense {
 	const panels = 2 * broadPanels
-	sums := s.recur(product, x, 1/unit, 0, 0, panels*panels*blockLen, func(worker, lo, hi int, sum []float64) {
+	// Only the blocks on and above the diagonal are summed, row after row.
+	place := func(p, q int) int { return p*panels - p*(p+1)/2 + q }
+	sums := s.recur(product, x, 1/unit, 0, 0, place(panels, panels)*blockLen, func(worker, lo, hi int, sum []float64) {
 		both := s.runs(worker, panels)
 		for ; lo < hi; lo += run {
 			end := min(lo+run, hi)
 			x.load(both[:broadPanels], lo, end, s.halves.Scale(lo, end))
 			product.load(both[broadPanels:], lo, end, s.halves.Scale(lo, end))
 			for p, rows := range both {
-				kernel.Grams(sum[(p*panels+p)*blockLen:], rows, both[p:])
+				kernel.Grams(sum[place(p, p)*blockLen:], rows, both[p:])
 			}
 		}
 	})
 	gram := mat.NewDense(2*broad, 2*broad, nil)
 	gram.Apply(func(i, j int, _ float64) float64 {
 		i, j = min(i, j), max(i, j)
-		return blockAt(sums, i/width*panels+j/width)[i%width*width+j%width]
+		return blockAt(sums, place(i/width, j/width))[i%width*width+j%width]
 	}, gram)
 	return gram
 }

@@ -49,6 +49,10 @@ type state struct {
 	// Unchecked counts the steps since Ritz pairs were last computed.
 	Unchecked int
 	Pace      pace
+	// Beta is the least new length in the latest step, and Local says that it left out
+	// some of the basis.
+	Beta  float64
+	Local bool
 	// Leak holds, in 16 bits only, a row for each vector of the basis: its product's part
 	// along the locked vectors, whose own residuals are not small enough to neglect it.
 	Leak []float64 `json:",omitempty"`

@@ -34,7 +34,7 @@ func (e *engine[T]) expand(ctx context.Context) error {
 		size = max(size, largest(e.projected(p, last)[:]))
 	}
 	minus := []kernel.Block[T]{scaled[T](&alpha, -1)}
-	along, beta, err := e.orthonormalize(w, size, func(rows []T, lo int, _ []float64) { updateRows(rows, e.basis[last:], minus, lo) })
+	along, beta, err := e.separate(w, size, func(rows []T, lo int, _ []float64) { updateRows(rows, e.basis[last:], minus, lo) })
 	if err != nil {
 		return err
 	}
@@ -47,11 +47,59 @@ func (e *engine[T]) expand(ctx context.Context) error {
 	e.basis = append(e.basis, w)
 	e.setProjected(last, last, &alpha)
 	e.setProjected(last+1, last, &beta)
+	e.Beta = shortestRow(&beta)
 	e.Products += width * e.Filter.Degree
 	e.Work += e.stepCost()
 	e.Depth += e.Filter.Degree
 	e.Unchecked++
 	return nil
+}
+
+// separate is orthonormalize against the rivals or, if the step proves close to a
+// breakdown, against all panels. Only along's blocks for the locked panels and the newest
+// are in their usual places.
+func (e *engine[T]) separate(w *panel[T], size float64, first visit[T]) (along []block, beta block, err error) {
+	all, rivals := slices.Concat(e.locked, e.basis), e.rivals()
+	e.Local = len(rivals) < len(all)
+	along, beta, err = e.orthonormalize(w, rivals, size, first)
+	if err != nil || !e.Local || shortestRow(&beta) > e.Beta/2 {
+		return along, beta, err
+	}
+	e.Local = false
+	more, factor, err := e.orthonormalize(w, all, 1, nil)
+	if err != nil {
+		return nil, beta, err
+	}
+	part := times(&more[len(more)-1], &beta)
+	floats.Add(along[len(along)-1][:], part[:])
+	return along, times(&factor, &beta), nil
+}
+
+// rivals returns the panels to which this step's must be made orthogonal. Every second
+// step leaves some to the next, which saves two passes over them. A step multiplies the
+// loss along a panel by about its row of H over β (Simon, 1984), so those left out
+// are the ones for which it stays a few roundings.
+func (e *engine[T]) rivals() []*panel[T] {
+	if e.Local || e.halves != nil || len(e.basis)+1 == e.Panels || e.Beta <= nearBreakdown*largest(e.H) {
+		return slices.Concat(e.locked, e.basis)
+	}
+	rivals, last := slices.Clone(e.locked), len(e.basis)-1
+	for p, v := range e.basis {
+		if rows := e.H[p*e.Panels*blockLen:][:e.Panels*blockLen]; p == last || largest(rows) >= slowLoss*e.Beta {
+			rivals = append(rivals, v)
+		}
+	}
+	return rivals
+}
+
+// shortestRow returns the least length of a row. For the beta of orthonormalize, whose
+// rows are about orthogonal, that is about its least singular value.
+func shortestRow(b *block) float64 {
+	least := math.Inf(1)
+	for j := range width {
+		least = min(least, floats.Norm(b[j*width:][:width], 2))
+	}
+	return least
 }
 
 // addLeak appends the rows of a panel, given its product's part along each locked one.
@@ -94,17 +142,16 @@ func (e *engine[T]) setProjected(p, q int, b *block) {
 	}
 }
 
-// orthonormalize makes w orthonormal and orthogonal to the locked vectors and the
-// basis, after first has run on its rows. The old w equals the new w times beta,
+// orthonormalize makes w orthonormal and orthogonal to some orthonormal
+// panels, after first has run on its rows. The old w equals the new w times beta,
 // plus each of those panels times its block of along.
 //
 // A round measures all inner products in one pass and applies Gram-Schmidt and a
 // whitening in the next, so a well-conditioned panel takes two passes. Directions
 // that are mere rounding error beside size, the scale of the terms that w came
 // from, mark an invariant subspace: random vectors replace them, with zeros in beta.
-func (e *engine[T]) orthonormalize(w *panel[T], size float64, first visit[T]) (along []block, beta block, err error) {
+func (e *engine[T]) orthonormalize(w *panel[T], against []*panel[T], size float64, first visit[T]) (along []block, beta block, err error) {
 	const maxRounds = 40
-	against := slices.Concat(e.locked, e.basis)
 	along, beta = make([]block, len(against)), identity()
 	for range maxRounds {
 		sums := e.edit(w, (len(against)+1)*blockLen, func(rows []T, lo int, sum []float64) {

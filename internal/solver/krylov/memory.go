@@ -9,7 +9,7 @@ import (
 // keptPanels returns how many of a full basis's multiplied panels a restart keeps
 // for so many wanted vectors: a margin of neighbours speeds up the last of them.
 func keptPanels(wanted, full int) int {
-	return max(panelsFor(wanted+width/2), (panelsFor(wanted)+full)*2/5)
+	return max(panelsFor(wanted+width/2), (3*panelsFor(wanted)+full)/4)
 }
 
 // The sizes of a full basis: the least that works, and the one past which more

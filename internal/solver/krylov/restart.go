@@ -151,10 +151,10 @@ func (e *engine[T]) mixture(n int) *mat.Dense {
 
 // begin makes w the first panel of the basis. Zero columns become random.
 func (e *engine[T]) begin(w *panel[T]) error {
-	_, _, err := e.orthonormalize(w, 1, nil)
+	_, _, err := e.orthonormalize(w, slices.Concat(e.locked, e.basis), 1, nil)
 	e.basis = []*panel[T]{w}
 	clear(e.H)
-	e.Pace, e.Leak = pace{}, nil
+	e.Pace, e.Leak, e.Beta = pace{}, nil, 0
 	return err
 }
 

@@ -74,6 +74,9 @@ func (e *engine[T]) ritz() (*ritz, error) {
 // rounding of the products and of the vectors, and the leak.
 func (e *engine[T]) addFloors(r *ritz) {
 	rounding, leak := 2*halfEps*max(e.Norm, largest(r.values)), mat.NewDense(len(r.values), 1, nil)
+	if e.valuesOnly() {
+		rounding = 0
+	}
 	if len(e.Leak) > 0 {
 		leak = e.leakOf(r.vectors)
 	}

@@ -43,6 +43,11 @@ func (s *solver) half() bool {
 	return (s.opts.Tol >= halfTol || s.opts.Unfiltered) && s.saver.holds(2) && s.m.FitsHalf()
 }
 
+// valuesOnly reports whether 16 bits serve a tolerance that their vectors cannot meet, in
+// the hope that the monitor will ask for none. Rounding errors, which mostly cancel in a
+// Ritz value, are then left out of the bounds.
+func (e *engine[T]) valuesOnly() bool { return e.halves != nil && e.opts.Tol < halfTol }
+
 func newSketchEngine[T kernel.Float](s *solver) (*engine[T], error) {
 	return newEngine[T](s, sketchPanels(s.opts.total()), 0)
 }
@@ -57,7 +62,10 @@ func sketch[T kernel.Float](ctx context.Context, s *solver, build func(*solver) 
 	if err := e.startOrRestore(ctx); err != nil {
 		return nil, err
 	}
-	err = e.run(ctx, func(r *ritz, _ bool) (bool, error) {
+	err = e.run(ctx, func(r *ritz, spent bool) (bool, error) {
+		if e.valuesOnly() && r.want.total() > 0 && !spent {
+			return false, errPrecision
+		}
 		if s.saver != nil && s.saver.Keep {
 			if err := e.save(); err != nil {
 				return false, err
@@ -77,7 +85,7 @@ func sketch[T kernel.Float](ctx context.Context, s *solver, build func(*solver) 
 // before the result takes any.
 func (e *engine[T]) estimated(r *ritz) *Result[float32] {
 	k := r.want.total()
-	res := &Result[float32]{Found: r.want, Last: r.status, Converged: r.status.Converged == k, Products: e.Products, Restarts: e.Restarts}
+	res := &Result[float32]{Found: r.want, Last: r.status, Converged: r.status.Converged == k && (k == 0 || !e.valuesOnly()), Products: e.Products, Restarts: e.Restarts}
 	if k == 0 {
 		return res
 	}

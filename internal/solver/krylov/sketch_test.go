@@ -149,6 +149,22 @@ func TestSketchOfDegenerateSpectra(t *testing.T) {
 	}
 }
 
+func TestUnfilteredSketchGivesFineValuesAndVectors(t *testing.T) {
+	m, opts := planted(3, 400, 3, 8), Options{Want: Want{Top: 6}, Tol: 1e-4, Unfiltered: true}
+	want := checkSketch(t, m, opts).Values[3]
+	opts.MaxMemory = LeastSketchBytes(m, 6, true)
+	opts.Monitor = func(s Status) Want {
+		if len(s.Top) > 3 && s.Top[3].Bound < 2e-4 {
+			return Want{}
+		}
+		return opts.Want
+	}
+	res, err := Sketch(t.Context(), m, opts)
+	if err != nil || !res.Converged || math.Abs(res.Last.Top[3].Value-want) > 2e-4 {
+		t.Fatalf("got %+v and %v, want the value %v", res, err, want)
+	}
+}
+
 func TestSketchGivesTheSameBitsOnAnyThreads(t *testing.T) {
 	m := planted(1, 12_000, 15, 10)
 	var first *Result[float32]

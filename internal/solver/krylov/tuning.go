@@ -18,6 +18,16 @@ const (
 	roundingLevel = 0x1p-46
 )
 
+// Putting off orthogonalisation by a step.
+const (
+	// slowLoss is the most that a step may multiply the loss along a panel that it leaves
+	// out. float32 could not meet the default tolerance with more.
+	slowLoss = 3
+	// Nothing is put off when a step adds less than nearBreakdown of the norm, since its
+	// rounding error is then a large part of the new panel.
+	nearBreakdown = 1e-2
+)
+
 // outlying is how many times the width of the rest of the spectrum an unwanted eigenvalue
 // must lie outside it to stay in the basis. Rounding error would bring it back at once.
 const outlying = 10

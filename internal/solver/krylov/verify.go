@@ -59,10 +59,10 @@ func (e *engine[T]) verify(r *ritz) (*Result[float64], error) {
 	return res, nil
 }
 
-// makeRoom restarts a large basis, and renews r, rather than take so many new panels.
+// makeRoom restarts a large basis, and renews r, unless it has room for so many more panels.
 func (e *engine[T]) makeRoom(r *ritz, panels int) error {
 	full := len(e.basis) - 1
-	if len(e.spare) >= panels || full <= keptPanels(r.want.total(), full) {
+	if len(e.basis)+panels <= e.Panels || full <= keptPanels(r.want.total(), full) {
 		return nil
 	}
 	e.compress(r)
