@@ -13,7 +13,8 @@ func (l *level) aggregate(down step) *level {
 	up := &level{mass: make([]float64, table.slots()), total: l.total, null: l.null, quick: l.quick, random: l.random}
 	members := &rawcsr.Matrix{Cols: table.slots(), Offsets: make([]int64, l.Rows+1)}
 	for i, place := range down.places {
-		if up.mass[place] += l.mass[i]; l.mass[i] > 0 {
+		up.mass[place] += l.mass[i]
+		if l.mass[i] > 0 {
 			members.Columns = append(members.Columns, place)
 		}
 		members.Offsets[i+1] = int64(len(members.Columns))
@@ -40,15 +41,16 @@ func (l *level) links(down step, members *rawcsr.Matrix) *rawcsr.Matrix {
 	clusters := extended(l.halo, gather(make([]uint32, l.Rows), ids, down.places))
 	out := &rawcsr.Matrix{Offsets: make([]int64, 1, table.Rows+1), Values: []float64{}}
 	for batch := range uint8(batches) {
-		parts := table.collect(summed(ids, l.Threads, func(t *tally, place int) {
-			if t.reset(0); batchOf[place] == batch {
+		parts := table.collect(summed(ids, l.Threads, func(t *accumulator, place int) {
+			t.reset(0)
+			if batchOf[place] == batch {
 				nodes, _ := members.Row(place)
 				l.sumRows(t, nodes, clusters, ids[place], table.Dim)
 			}
 		}), true)
 		lo := out.Rows()
 		hi, _ := slices.BinarySearch(batchOf[:table.Rows], batch+1)
-		rows := summed(ids[lo:hi], l.Threads, func(t *tally, i int) {
+		rows := summed(ids[lo:hi], l.Threads, func(t *accumulator, i int) {
 			row, weights := parts.Row(lo + i)
 			t.reset(len(row))
 			t.addRow(row, weights, nil)
@@ -66,9 +68,9 @@ func (l *level) links(down step, members *rawcsr.Matrix) *rawcsr.Matrix {
 	return out
 }
 
-// sumRows tallies the edges of some own rows by the labels of their other ends, of
+// sumRows sums the edges of some own rows by the labels of their other ends, of
 // which there are at most count. It may leave out those labelled own.
-func (l *level) sumRows(t *tally, nodes, labels []uint32, own uint32, count int) {
+func (l *level) sumRows(t *accumulator, nodes, labels []uint32, own uint32, count int) {
 	entries := int64(0)
 	for _, i := range nodes {
 		entries += l.Graph.Offsets[i+1] - l.Graph.Offsets[i]
@@ -84,17 +86,17 @@ func (l *level) sumRows(t *tally, nodes, labels []uint32, own uint32, count int)
 	}
 }
 
-// summed returns the matrix whose rows sum leaves in a tally, without the entries on
+// summed returns the matrix whose rows sum leaves in an accumulator, without the entries on
 // the diagonal, which for row i is column ids[i].
-func summed(ids []uint32, threads int, sum func(t *tally, row int)) *rawcsr.Matrix {
+func summed(ids []uint32, threads int, sum func(t *accumulator, row int)) *rawcsr.Matrix {
 	const tasks = 256
 	rows := len(ids)
 	grain := rows/tasks + 1
 	m := &rawcsr.Matrix{Offsets: make([]int64, rows+1)}
 	columns, values := make([][]uint32, tasks), make([][]float64, tasks)
-	tallies, scratch := make([]tally, par.Threads(threads)), make([]rawcsr.Matrix, par.Threads(threads))
+	accumulators, scratch := make([]accumulator, par.Threads(threads)), make([]rawcsr.Matrix, par.Threads(threads))
 	par.Ranges(threads, rows, grain, func(worker, lo, hi int) {
-		t, c, v := &tallies[worker], scratch[worker].Columns[:0], scratch[worker].Values[:0]
+		t, c, v := &accumulators[worker], scratch[worker].Columns[:0], scratch[worker].Values[:0]
 		for i := lo; i < hi; i++ {
 			sum(t, i)
 			for k, label := range t.labels {

@@ -10,31 +10,17 @@ import (
 	"github.com/ssbig/ssbig/internal/method/refine"
 )
 
-const (
-	// leastGuide is the modularity below which the borders of a start are more
-	// likely to trap a search than to guide it.
-	leastGuide = 0.3
-	mostCycles = 3
-	// alike is the difference in modularity within which a search has found its start.
-	alike = 1e-5
-	// clusterRounds are about three sweeps over the nodes.
-	clusterRounds = 6
-	// trifling is a number of entries that any rank has room for.
-	trifling = 1 << 16
-)
-
 // Full is refine.Full, with labels and options as for Moves. It clusters the nodes
 // and aggregates the clusters across the ranks until the graph takes no more memory
 // than one rank's share did, and then rank 0 finishes that with refine.Full.
 func (s *Shard) Full(ctx context.Context, start []int32, opts refine.Options) ([]int32, error) {
-	const growth = 4 // an aggregate's entry, with its weight, beside a plain one
 	entries := Total(s, len(s.Graph.Columns))
-	return s.full(ctx, start, opts, max(entries/s.Size()/growth, trifling))
+	return s.full(ctx, start, opts, max(entries/s.Size()/entryGrowth, leastGathered))
 }
 
 func (s *Shard) full(ctx context.Context, start []int32, opts refine.Options, small int) ([]int32, error) {
 	l, resolution := s.newLevel(opts), cmp.Or(opts.Resolution, 1)
-	l.quick = small > trifling
+	l.quick = small > leastGathered
 	best, err := l.polish(ctx, unsigned(start))
 	if err != nil {
 		return nil, err
@@ -51,7 +37,7 @@ func (s *Shard) full(ctx context.Context, start []int32, opts refine.Options, sm
 		}
 		l.renumber(found)
 		rough := s.Modularity(signed(found), nil, resolution)
-		if math.Abs(rough-highest) < alike {
+		if math.Abs(rough-highest) < sameModularity {
 			break
 		}
 		labels, err := l.polish(ctx, found)
@@ -63,7 +49,7 @@ func (s *Shard) full(ctx context.Context, start []int32, opts refine.Options, sm
 			best, highest = labels, polished
 		}
 		// If single nodes had much to gain, the clusters straddled the borders.
-		if polished-rough < worthwhile {
+		if polished-rough < passGain {
 			break
 		}
 	}
@@ -103,19 +89,20 @@ func (l *level) search(ctx context.Context, clusters []uint32, small int, seed u
 	var labels []uint32
 	for stuck := false; !stuck; clusters = l.ids()[:l.Rows] {
 		if Total(l, len(l.Graph.Columns)) <= small {
-			var err error
-			if labels, err = l.finish(ctx, seed); err != nil {
+			found, err := l.finish(ctx, seed)
+			if err != nil {
 				return nil, err
 			}
+			labels = found
 			break
 		}
-		var err error
-		if clusters, err = l.grow(ctx, clusters, small); err != nil {
+		grown, err := l.grow(ctx, clusters, small)
+		if err != nil {
 			return nil, err
 		}
-		switch bounds := l.renumber(clusters); {
+		switch bounds := l.renumber(grown); {
 		case bounds[l.Size()] < l.Dim:
-			down := step{newHalo(l.world, bounds, l.Threads, clusters), clusters}
+			down := step{newHalo(l.world, bounds, l.Threads, grown), grown}
 			steps, l = append(steps, down), l.aggregate(down)
 		case l.within != nil:
 			l.within = nil

@@ -33,39 +33,30 @@ type level struct {
 
 func (s *Shard) newLevel(opts refine.Options) *level {
 	l := &level{Shard: s, strength: s.Matrix().Strengths(), random: rand.New(rand.NewPCG(opts.Seed, uint64(s.Rank())))}
-	if l.mass = l.strength; opts.Frozen != nil {
+	l.mass = l.strength
+	if opts.Frozen != nil {
 		l.mass = slices.Clone(l.strength)
 	}
 	total := []float64{0}
 	for i, mass := range l.mass {
-		if total[0] += mass; opts.Frozen != nil && opts.Frozen[i] {
+		total[0] += mass
+		if opts.Frozen != nil && opts.Frozen[i] {
 			l.mass[i] = 0
 		}
 	}
-	if s.Sum(total); total[0] > 0 {
+	s.Sum(total)
+	if total[0] > 0 {
 		l.total, l.null = total[0], cmp.Or(opts.Resolution, 1)/total[0]
 	}
 	return l
 }
 
-// Moves is refine.Moves followed by refine.Connect. Labels lie between 0 and the
+// Moves moves single nodes until little is gained, and connects the communities. Labels lie between 0 and the
 // number of nodes. Of the options it heeds Resolution, Seed and Frozen, which must
 // mark whole components that each have a label of their own.
 func (s *Shard) Moves(ctx context.Context, labels []int32, opts refine.Options) ([]int32, error) {
 	return s.newLevel(opts).polish(ctx, unsigned(labels))
 }
-
-const (
-	// worthwhile is the gain in modularity for which a pass over all nodes is
-	// followed by another.
-	worthwhile = 2e-3
-	// stragglers is the share of the nodes that a pass may leave due.
-	stragglers = 1e-5
-	// mostPasses and mostRounds end moves that keep undoing each other.
-	mostPasses, mostRounds = 8, 48
-	// negligible is the least gain of a move, as a share of the node's mass.
-	negligible = 1e-11
-)
 
 // polish moves nodes until little is gained, and returns connected communities.
 func (l *level) polish(ctx context.Context, start []uint32) ([]int32, error) {
@@ -76,7 +67,7 @@ func (l *level) polish(ctx context.Context, start []uint32) ([]int32, error) {
 		if err != nil {
 			return nil, err
 		}
-		if 2*gain <= worthwhile*l.total {
+		if 2*gain <= passGain*l.total {
 			break
 		}
 	}
@@ -105,7 +96,7 @@ type mover struct {
 	table          *halo
 	volume         []float64
 	due            []uint8
-	tallies        []tally
+	accumulators   []accumulator
 }
 
 const (
@@ -117,7 +108,7 @@ const (
 func (l *level) newMover(start []uint32) *mover {
 	return &mover{
 		level: l, labels: extended(l.halo, start), places: make([]uint32, l.slots()),
-		due: make([]uint8, l.slots()), tallies: make([]tally, l.Workers()),
+		due: make([]uint8, l.slots()), accumulators: make([]accumulator, l.Workers()),
 	}
 }
 
@@ -127,7 +118,7 @@ func (m *mover) pass(ctx context.Context, rounds int) (gain float64, err error) 
 	for i := range m.Rows {
 		m.due[i] = waiting
 	}
-	for r := 0; r < rounds && float64(Total(m, bytes.Count(m.due, []byte{waiting}))) > stragglers*float64(m.Dim); r++ {
+	for r := 0; r < rounds && float64(Total(m, bytes.Count(m.due, []byte{waiting}))) > dueShare*float64(m.Dim); r++ {
 		if err := comm.Err(ctx, m); err != nil {
 			return 0, err
 		}
@@ -201,7 +192,7 @@ func (m *mover) round(share float64) float64 {
 			// A node that is alone nearly always moves, so it is not asked twice.
 			if m.volume[m.places[i]] == m.mass[i] {
 				m.due[i] = chosen
-			} else if _, gain := m.choose(&m.tallies[worker], i); gain > 0 {
+			} else if _, gain := m.choose(&m.accumulators[worker], i); gain > 0 {
 				m.due[i] = chosen
 			}
 		}
@@ -222,7 +213,7 @@ func (m *mover) round(share float64) float64 {
 
 // move makes a node's best move, if any, and returns the gain.
 func (m *mover) move(i int) float64 {
-	to, gain := m.choose(&m.tallies[0], i)
+	to, gain := m.choose(&m.accumulators[0], i)
 	if gain == 0 {
 		return 0
 	}
@@ -239,8 +230,10 @@ func (m *mover) move(i int) float64 {
 	return gain
 }
 
-// choose returns the best community for a node, and what going there gains, or 0.
-func (m *mover) choose(t *tally, i int) (to uint32, gain float64) {
+// choose returns the best community for a node, and what going there gains, or 0. The gain is
+// m ΔQ = [k(i,B) − γ k(i) vol(B)/2m] − [k(i,A) − γ k(i) vol(A∖i)/2m] for a move from A to B,
+// where k(i,C) is the weight from i to C, and k(i) the node's mass.
+func (m *mover) choose(t *accumulator, i int) (to uint32, gain float64) {
 	mass, from := m.mass[i], m.places[i]
 	if mass == 0 {
 		return from, 0
@@ -253,7 +246,8 @@ func (m *mover) choose(t *tally, i int) (to uint32, gain float64) {
 	}
 	best := stay + negligible*mass
 	// The community that bears the node's own number is there for it, if empty.
-	if to = from; best < 0 && m.volume[i] == 0 {
+	to = from
+	if best < 0 && m.volume[i] == 0 {
 		to, best = uint32(i), 0
 	}
 	row, weights := m.Graph.Row(i)

@@ -21,7 +21,7 @@ type slot struct {
 // reset empties the accumulator, and makes room for so many labels.
 func (a *accumulator) reset(labels int) {
 	// A sparse table makes collisions, and so mispredicted branches, rare.
-	size := 2 << bits.Len(uint(max(labels, min(8*labels, 1<<12), 1<<8)))
+	size := 1 << bits.Len(uint(max(2*labels, min(16*labels, 1<<12), 1<<8)))
 	a.stamp += 1 << 32
 	if size > cap(a.slots) || a.stamp == 0 {
 		a.slots, a.stamp = make([]slot, size), 1<<32
@@ -81,10 +81,11 @@ func appendSums[T float32 | float64](out *links, a *accumulator, labels []int32,
 // sumByLabel keeps in each label's slot its place in the output, counted from 1.
 func sumByLabel[T float32 | float64](distinct []int32, sums []float64, a accumulator, labels []int32, weights []T) int {
 	weights, sums = weights[:len(labels)], sums[:len(distinct)]
+	clear(sums)
 	n := uint64(0)
 	for k, c := range labels {
 		s, key, place := a.find(c)
-		distinct[n], sums[n] = c, 0
+		distinct[n] = c
 		fresh := uint64(one(place == 0))
 		n += fresh
 		place |= n & -fresh

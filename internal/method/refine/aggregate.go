@@ -61,7 +61,7 @@ func (a *aggregation) aggregate() *level {
 	}
 	trim(&a.arena, out.columns, int(out.entries))
 	trim(&a.shareArena, out.shares, int(out.entries))
-	out.room, out.sampled = a.fine.room-out.entries, threshold > 0
+	out.room, out.sampled = max(a.fine.room-out.entries, min(a.fine.room, leastRoomLeft)), threshold > 0
 	return out
 }
 

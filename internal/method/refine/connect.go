@@ -24,12 +24,13 @@ func (s *search) connect(l *level, p *partition) {
 	main := mainParts(p, roots)
 	par.Ranges(s.threads, l.nodes(), l.grain(), func(_, lo, hi int) {
 		for i := int32(lo); i < int32(hi); i++ {
-			if roots[i] == main[p.labels[i]] {
+			own, root := p.labels[i], roots[i]
+			if root == main[own] {
 				continue
 			}
 			r := l.row(i)
 			for k, u := range r.columns {
-				if p.labels[u] == p.labels[i] && (!s.signed || r.weight(k) > 0) {
+				if one(p.labels[u] == own)&one(roots[u] != root) != 0 && (!s.signed || r.weight(k) > 0) {
 					forest.Join(i, int32(u))
 				}
 			}

@@ -22,7 +22,7 @@ func (s *search) full(l *level, p *partition) {
 	s.combine(l, found)
 	s.assign(p, found[0])
 	s.connect(l, p)
-	if s.improvement(l, start, p) < 0 {
+	if !s.farBetter(l, p, start) && s.improvement(l, start, p) < 0 {
 		s.assign(p, start)
 		s.improve(l, p)
 		s.polish(l, p, nil)
@@ -80,7 +80,7 @@ func (s *search) rebuild(l *level, p *partition, guided bool) {
 // in the order of the moves alone keeps finding the same few optima.
 func (s *search) restart(l *level, p *partition) {
 	resolution, top := s.resolution, s.arena.top
-	p.replace(l, s.singletons(l))
+	s.divide(l, p, s.singletons(l))
 	s.arena.unwind(top)
 	s.resolution *= leastRaise + float64((mostRaise-leastRaise)*s.random.uniform())
 	s.improve(l, p)

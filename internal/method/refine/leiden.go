@@ -6,17 +6,14 @@ import "math"
 func (s *search) improve(l *level, p *partition) float64 { return s.improveUntil(l, p, s.sweepGain) }
 
 // improveUntil moves nodes until a sweep gains at most enough, and returns the gain.
-func (s *search) improveUntil(l *level, p *partition, enough float64) (gain float64) {
+func (s *search) improveUntil(l *level, p *partition, enough float64) float64 {
 	defer s.arena.unwind(s.arena.top)
 	m := s.newMover(l, p)
-	if p.count() == l.nodes() { // nearly all will move, so their neighbours need no tracing
-		m.due.fill(l.nodes())
-		m.silent = true
-		gain = m.sweep()
-		m.silent = false
+	if p.count() == l.nodes() {
+		return m.settleSingletons(enough)
 	}
 	m.due.fill(l.nodes())
-	return gain + m.settle(enough)
+	return m.settle(enough)
 }
 
 // converge moves nodes until none can gain.
@@ -72,24 +69,20 @@ func (s *search) cluster(l *level, guide []int32, kept *cores) *partition {
 	return m.p
 }
 
-// regroup replaces p by communities that grow from singletons at a cautious resolution,
-// within those of p if it is guided.
+// regroup replaces p by communities that grow from singletons at a cautious resolution. If it
+// is guided they keep within those of p, and otherwise p must be singletons.
 func (s *search) regroup(l *level, p *partition, guided bool) {
 	defer s.arena.unwind(s.arena.top)
-	var guide []int32
-	if guided {
-		guide = p.labels
-	}
-	resolution := s.resolution
+	defer func(resolution float64) { s.resolution = resolution }(s.resolution)
 	s.resolution *= caution
-	m := s.clusterer(l, guide, nil)
-	m.sweep()
-	m.silent = false
-	m.due.fill(l.nodes())
-	m.settle(cautiousGain)
-	s.resolution = resolution
+	if !guided {
+		s.newMover(l, p).settleSingletons(cautiousGain)
+		return
+	}
+	m := s.clusterer(l, p.labels, nil)
+	m.settleSingletons(cautiousGain)
 	s.compact(m.p)
-	p.replace(l, m.p)
+	s.divide(l, p, m.p)
 }
 
 // polish runs cycles while they pay.
@@ -115,7 +108,7 @@ func (s *search) cycle(l *level, p *partition, kept *cores) float64 {
 // moveParts improves p by a search of the aggregate whose nodes are the parts, each of which
 // must lie in one community. It then moves the nodes near those whose community changed,
 // and returns the gain. It overwrites parts.
-func (s *search) moveParts(l *level, p, parts *partition, search func(coarse *level, q *partition) float64) float64 {
+func (s *search) moveParts(l *level, p, parts *partition, improve func(coarse *level, q *partition) float64) float64 {
 	defer s.arena.unwind(s.arena.top)
 	defer s.shareArena.unwind(s.shareArena.top)
 	linked := l // finished components would otherwise be carried through every level
@@ -134,19 +127,32 @@ func (s *search) moveParts(l *level, p, parts *partition, search func(coarse *le
 			q.labels[c] = p.labels[a.members.of(c)[0]]
 		}
 	})
-	gain := search(coarse, q)
+	bulk := s.bulkNodes(coarse, q)
+	gain := improve(coarse, q)
+	bulk.intersect(s.bulkNodes(coarse, q))
 	p.volumes = q.volumes
-	return gain + s.project(l, p, parts, q).settle(s.sweepGain)
+	return gain + s.project(l, p, parts, q, bulk).settle(s.sweepGain)
 }
 
-// project gives each node the label of its part in q. It returns a mover in which the
-// nodes that have changed, and their neighbours, are due.
-func (s *search) project(l *level, p, parts, q *partition) *mover {
-	changed := s.newMover(l, p).due
+// bulkNodes returns the nodes that make up nearly all of their community.
+func (s *search) bulkNodes(l *level, p *partition) nodeSet {
+	bulk := s.newNodeSet(l.nodes())
+	s.eachRange(l.nodes(), func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			bulk.addIf(i, l.at(int32(i)).share() > bulkShare*p.at(p.labels[i]).share())
+		}
+	})
+	return bulk
+}
+
+// project gives each node the label of its part in q. It returns a mover in which the nodes
+// that have changed, and their neighbours, are due. Those in bulk parts count as unchanged.
+func (s *search) project(l *level, p, parts, q *partition, bulk nodeSet) *mover {
+	changed := s.newNodeSet(l.nodes())
 	s.eachRange(l.nodes(), func(lo, hi int) {
 		for i := lo; i < hi; i++ {
 			if part := parts.labels[i]; part >= 0 {
-				changed.addIf(i, p.labels[i] != q.labels[part])
+				changed.addIf(i, one(p.labels[i] != q.labels[part]) > one(bulk.has(part)))
 				p.labels[i] = q.labels[part]
 			}
 		}

@@ -49,8 +49,7 @@ type chunk struct {
 
 // newMover returns a mover with no node due.
 func (s *search) newMover(l *level, p *partition) *mover {
-	m := &mover{search: s, level: l, p: p, due: take[uint32](&s.arena, par.Count(l.nodes(), 32))}
-	clear(m.due)
+	m := &mover{search: s, level: l, p: p, due: s.newNodeSet(l.nodes())}
 	if s.keepCount {
 		m.sizes, m.oneByOne = p.sizes(), true
 	}
@@ -69,6 +68,17 @@ func (m *mover) settle(enough float64) (total float64) {
 	return total
 }
 
+// settleSingletons is settle for all nodes when each is alone. Nearly all move in the first
+// sweep, so it need not trace their neighbours.
+func (m *mover) settleSingletons(enough float64) float64 {
+	m.due.fill(m.nodes())
+	m.silent = true
+	gain := m.sweep()
+	m.due.fill(m.nodes())
+	m.silent = false
+	return gain + m.settle(enough)
+}
+
 // sweep visits the nodes that are due, and returns the gain as they reckoned it.
 func (m *mover) sweep() float64 {
 	work := m.work(m.due.count())
@@ -84,7 +94,7 @@ func (m *mover) sweep() float64 {
 	total := 0.0
 	for nodes := range slices.Chunk(w.order, min(m.nodes()/leastRounds+1, mostChunkNodes)) {
 		for _, i := range nodes {
-			m.due[i/32] &^= 1 << (i % 32)
+			m.due.remove(i)
 		}
 		total += m.moveInTurn(m.visits(w, nodes, &m.random))
 	}

@@ -40,25 +40,33 @@ func (s *search) newPartition(l *level, labels []int32, count int) *partition {
 	p := &partition{labels, s.newVolumes(count)}
 	parallelFill(s, p.first, 0)
 	parallelFill(s, p.second, 0)
-	s.eachRange(len(labels), func(lo, hi int) {
+	s.addVolumes(l, p, 1)
+	return p
+}
+
+// addVolumes adds each node's volume, times a sign, to that of its community.
+func (s *search) addVolumes(l *level, p *partition, sign int64) {
+	s.eachRange(l.nodes(), func(lo, hi int) {
 		// Sums are kept here for as long as possible, since threads share the totals.
 		var sums [256]volumeChange
-		for i := lo; i < hi; i++ {
-			c := labels[i]
+		flush := func(sum *volumeChange) {
+			if sum.volume != (volume{}) {
+				p.add(sum.community, volume{sign * sum.first, sign * sum.second})
+			}
+		}
+		for i := int32(lo); i < int32(hi); i++ {
+			c := p.labels[i]
 			sum := &sums[uint8(c)]
 			if sum.community != c {
-				p.add(sum.community, sum.volume)
+				flush(sum)
 				*sum = volumeChange{community: c}
 			}
-			sum.volume = sum.plus(l.at(int32(i)))
+			sum.volume = sum.plus(l.at(i))
 		}
-		for _, sum := range &sums {
-			if sum.volume != (volume{}) {
-				p.add(sum.community, sum.volume)
-			}
+		for k := range sums {
+			flush(&sums[k])
 		}
 	})
-	return p
 }
 
 func (s *search) clone(p *partition) *partition {
@@ -167,16 +175,18 @@ func (s *search) nameByFirstNode(out, labels []int32, bound int) {
 	s.lookUp(out, first, labels)
 }
 
-// replace moves the nodes of l into new communities, which are those of o. The old labels
-// stay, since finer levels may have nodes that still bear them.
-func (p *partition) replace(l *level, o *partition) {
+// divide moves the nodes into new communities, which are those of finer. The old labels stay,
+// since finer levels may have nodes that still bear them.
+func (s *search) divide(l *level, p, finer *partition) {
 	first := int32(p.count())
-	p.resize(p.count() + o.count())
-	for i := range int32(l.nodes()) {
-		p.set(p.labels[i], p.at(p.labels[i]).minus(l.at(i)))
-		p.labels[i] = first + o.labels[i]
-		p.set(p.labels[i], o.at(o.labels[i]))
-	}
+	s.addVolumes(l, p, -1)
+	p.resize(p.count() + finer.count())
+	s.eachRange(l.nodes(), func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			p.labels[i] = first + finer.labels[i]
+		}
+	})
+	s.addVolumes(l, p, 1)
 }
 
 func (p *partition) sizes() []int32 {

@@ -40,12 +40,36 @@ func (s *search) examine(l *level) {
 // guides reports whether the borders of p are more likely to guide a search than to trap
 // it: whether, in a sample, p has a fair modularity and cuts few triangles.
 func (s *search) guides(l *level, p *partition) bool {
-	wedges, inside, cut := s.sampleWedges(l), 0, 0
-	for _, w := range wedges {
+	var wedges, inside, triangles, cut float64
+	for _, w := range s.sampleWedges(l) {
 		together := one(p.labels[w.middle] == p.labels[w.one]) + one(p.labels[w.middle] == p.labels[w.other])
-		inside += together
-		cut += one(w.closed && together < 2)
+		wedges++
+		inside += float64(together) / 2
+		triangles += keepIf(w.closed, 1)
+		cut += keepIf(w.closed && together < 2, 1)
 	}
-	n := float64(len(wedges))
-	return float64(inside)/(2*n)-s.expectedInside(p)/s.resolution >= leastGuideModularity && float64(cut) <= mostCutTriangles*n
+	modularity := inside/wedges - s.expectedInside(p)/s.resolution
+	return modularity >= leastGuideModularity && cut <= max(mostCutTriangles*triangles, strayTriangles*wedges)
+}
+
+// farBetter reports whether a sample of the edges of a large unweighted graph shows beyond
+// doubt that p has a higher modularity than o, which spares reading them all.
+func (s *search) farBetter(l *level, p, o *partition) bool {
+	if l.weights != nil || l.entries <= smallGraph {
+		return false
+	}
+	step, seed := float64(len(l.columns))/sampledEdges, s.random.next()
+	inside := s.sum(sampledEdges, sampledEdges/16, func(lo, hi int) (sum float64) {
+		r := random(seed + uint64(lo))
+		for k := lo; k < hi; k++ {
+			entry := int64((float64(k) + r.uniform()) * step)
+			next, _ := slices.BinarySearch(l.start, entry+1)
+			if i := next - 1; entry < l.end[i] {
+				u := l.columns[entry]
+				sum += float64(one(p.labels[i] == p.labels[u]) - one(o.labels[i] == o.labels[u]))
+			}
+		}
+		return sum
+	})
+	return (inside/sampledEdges-sampleError)*float64(len(l.columns))/2/l.weight > s.expectedInside(p)-s.expectedInside(o)
 }

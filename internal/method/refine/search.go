@@ -119,14 +119,16 @@ func (st stage) apply(ctx context.Context, g *sparsemat.Graph, given []int32, op
 }
 
 // bestOf makes several tries from p, side by side, and returns their results, best first.
+// It may overwrite p.
 func (s *search) bestOf(l *level, p *partition, tries int, try func(s *search, p *partition, k int)) []*partition {
 	found, quality := make([]*partition, tries), make([]float64, tries)
+	found[0] = p
+	if tries == 1 {
+		try(s, p, 0)
+		return found
+	}
 	for k := range found {
 		found[k] = s.clone(p)
-	}
-	if tries == 1 {
-		try(s, found[0], 0)
-		return found
 	}
 	seed := s.random.next()
 	forks := make([]*search, min(s.threads, tries))

@@ -12,7 +12,7 @@ type effort struct {
 // of the one before, so brisk leaves about 0.002 that thorough would find in twice the time.
 var (
 	thorough = effort{sweepGain: 1e-5, mendedGain: 0, cycles: 4, cycleGain: 4e-4}
-	brisk    = effort{sweepGain: 2e-3, mendedGain: 2e-3, cycles: 3, cycleGain: 8e-3}
+	brisk    = effort{sweepGain: 1e-3, mendedGain: 2e-3, cycles: 3, cycleGain: 8e-3}
 )
 
 // The search.
@@ -25,7 +25,7 @@ const (
 	mostCombined, combineRestarts       = 6, 3
 	// A restart raises the resolution by a factor in this range: enough to reach other optima,
 	// and little enough that merges lead back.
-	leastRaise, mostRaise = 1.2, 1.8
+	leastRaise, mostRaise = 1.0, 2.0
 	// caution raises the resolution while clusters first form communities, since the first to
 	// grow tends to swallow its neighbours, and too many communities are easier to mend.
 	// cautiousGain ends those sweeps.
@@ -33,6 +33,8 @@ const (
 	// The first clusters grow until they hold clusteredShare of the weight and their aggregate
 	// has room, or until a sweep gains no more than clusterGain.
 	clusteredShare, clusterGain = 1.0 / 3, 0.02
+	// A part with bulkShare of its community before and after has only had its label changed.
+	bulkShare = 0.9
 	// negligible is the least gain of a move, as a share of the node's volume. It lies well
 	// above rounding, so that moves cannot cycle.
 	negligible = 1e-11
@@ -47,15 +49,18 @@ const (
 	worthChange, largeChange = 2e-3, 2e-2
 )
 
-// The start as a guide.
+// Samples of the graph.
 const (
 	// sampledNodes gives shares to within about 0.01.
 	sampledNodes = 2048
+	// By Hoeffding's bound, a mean over sampledEdges is sampleError too high once in 10⁹ times.
+	sampledEdges, sampleError = 1 << 14, 0.05
 	// Below leastGuideModularity a start is little better than a cut of a random graph.
 	leastGuideModularity = 0.3
-	// Triangles lie within communities, so a start that cuts more than this share of all wedges
-	// as triangles knows less than the nodes' neighbourhoods do.
-	mostCutTriangles = 0.02
+	// Triangles lie within communities, so a start that cuts more than mostCutTriangles of them
+	// knows less than the nodes' neighbourhoods do. A share of strayTriangles of the wedges may
+	// close by chance.
+	mostCutTriangles, strayTriangles = 0.2, 0.02
 	// A graph is tree-like if fewer than this share of its wedges are triangles. Its start gets
 	// moves until a sweep gains no more than guideGain.
 	treeLikeTriangles, guideGain = 0.1, 1e-2
@@ -88,6 +93,8 @@ const (
 	// A dense graph gets an entry for every entriesPerRoom of its own, so that a sample is never
 	// very thin, and a graph of a million edges or so gets all it needs.
 	entriesPerRoom, leastRoom = 4, 1 << 23
+	// The top levels may overdraw the room, since the noise of a thin sample would decide their merges.
+	leastRoomLeft = 1 << 21
 )
 
 // The division of work, counted in entries. It must not depend on the number of threads.

@@ -10,7 +10,8 @@ import (
 // communities to a gain below worthChange.
 func (s *search) update(l *level, p *partition) {
 	start := s.clone(p)
-	gain := s.improveUntil(l, p, thorough.sweepGain)
+	unplaced := s.placeSingletons(l, p)
+	gain := unplaced + s.improveUntil(l, p, thorough.sweepGain)
 	s.connect(l, p)
 	if !s.quick || gain > worthChange {
 		fresh := s.clone(p)
@@ -27,6 +28,22 @@ func (s *search) update(l *level, p *partition) {
 	if s.improvement(l, start, p) < 0 {
 		s.keepBetter(l, p, start)
 	}
+}
+
+// placeSingletons moves the nodes that are alone. It returns the share of the volume that has
+// joined no larger community, which bounds what merging those nodes could gain.
+func (s *search) placeSingletons(l *level, p *partition) (unplaced float64) {
+	m, sizes := s.newMover(l, p), p.sizes()
+	s.eachRange(l.nodes(), func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			m.due.addIf(i, sizes[p.labels[i]] == 1)
+		}
+	})
+	m.settle(s.sweepGain)
+	for c, size := range sizes {
+		unplaced += keepIf(size == 1, p.at(int32(c)).share())
+	}
+	return unplaced
 }
 
 // perturb returns g with each weight times a random factor of mean 1.

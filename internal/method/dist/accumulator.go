@@ -2,9 +2,9 @@ package dist
 
 import "math/bits"
 
-// tally adds up weights by label, in a hash table that is only as large as the row
+// accumulator adds up weights by label, in a hash table that is only as large as the row
 // in hand needs.
-type tally struct {
+type accumulator struct {
 	// labels and weights hold the sums, in order of first appearance.
 	labels  []uint32
 	weights []float64
@@ -14,8 +14,8 @@ type tally struct {
 	_       [64]byte // keeps threads off each other's cache lines
 }
 
-// reset empties the tally, and makes room for so many labels.
-func (t *tally) reset(most int) {
+// reset empties the accumulator, and makes room for so many labels.
+func (t *accumulator) reset(most int) {
 	order := bits.Len(uint(most)) + 1
 	if cap(t.places) < 1<<order {
 		t.places = make([]uint32, 1<<order)
@@ -26,7 +26,7 @@ func (t *tally) reset(most int) {
 
 // addRow adds each entry of a row under the label of its column. Without weights
 // each is 1, and without labels a column is its own.
-func (t *tally) addRow(row []uint32, weights []float64, labels []uint32) {
+func (t *accumulator) addRow(row []uint32, weights []float64, labels []uint32) {
 	mask := uint64(len(t.places) - 1)
 	for k, label := range row {
 		if labels != nil {
