@@ -187,7 +187,9 @@ func (r *run) update(ctx context.Context, s *start) ([]int32, error) {
 		return s.labels, nil
 	}
 	r.clock.enter(stageRefine)
-	return refine.Update(ctx, r.graph.Rows(), s.labels, r.plainRefinement(s.frozen))
+	opts := r.plainRefinement(s.frozen)
+	opts.Quick = r.opts.followsEvidence() // the choice of the level looks for small splits anyway
+	return refine.Update(ctx, r.graph.Rows(), s.labels, opts)
 }
 
 // plainRefinement returns the options that raise the run's own kind of modularity.

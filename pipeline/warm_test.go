@@ -130,6 +130,25 @@ func TestInitAfterAChange(t *testing.T) {
 	}
 }
 
+func TestInitMergesSmallPieces(t *testing.T) {
+	// No single node gains by leaving its clique, but each two cliques are now one community.
+	s, init := new(sketchpad), []int32(nil)
+	for pair := range 300 {
+		first := s.nodes
+		s.clique(20)
+		s.clique(20)
+		for k := range 100 {
+			s.link(first+k%20, first+20+(k+k/20)%20, 1)
+		}
+		s.link(first, max(0, first-1), 1)
+		init = append(init, spell(int32(2*pair), 20, int32(2*pair+1), 20)...)
+	}
+	g := s.graph(t)
+	if res := find(t, g, pipeline.Options{Init: init}); res.Modularity < find(t, g, pipeline.Options{}).Modularity-0.003 || len(res.Changes.Merged) == 0 {
+		t.Errorf("%d communities at %.4f", res.Communities, res.Modularity)
+	}
+}
+
 func TestInitMakesNoStructureOfNoise(t *testing.T) {
 	for _, degree := range []float64{4, 12} {
 		g := plant(t, datasets.PlantedOptions{Nodes: 3000, Groups: 1, MeanDegree: degree}).Graph

@@ -67,8 +67,8 @@ func Full(ctx context.Context, g *sparsemat.Graph, start []int32, opts Options) 
 
 // Update is Full for a start that was the answer for a similar graph, in which new nodes have
 // negative labels. It moves single nodes, and changes more only if that gains over 0.002.
-// With Quick it does not look for more unless moves gain as much or many new nodes find no
-// place, and so may overlook a community that should now be split.
+// With Quick it looks for more in a large graph only if the moves, unplaced new nodes, mergers
+// or one split could gain as much, and so may overlook small communities that should now be split.
 func Update(ctx context.Context, g *sparsemat.Graph, earlier []int32, opts Options) ([]int32, error) {
 	return stage{run: (*search).update}.apply(ctx, g, earlier, &opts)
 }

@@ -13,7 +13,7 @@ func (s *search) update(l *level, p *partition) {
 	unplaced := s.placeSingletons(l, p)
 	gain := unplaced + s.improveUntil(l, p, thorough.sweepGain)
 	s.connect(l, p)
-	if !s.quick || gain > worthChange {
+	if !s.quick || gain > worthChange || l.entries <= smallGraph || s.mayRegroup(l, p) {
 		fresh := s.clone(p)
 		if gain > largeChange || l.entries <= smallGraph {
 			s.full(l, fresh)
@@ -44,6 +44,20 @@ func (s *search) placeSingletons(l *level, p *partition) (unplaced float64) {
 		unplaced += keepIf(size == 1, p.at(int32(c)).share())
 	}
 	return unplaced
+}
+
+// mayRegroup reports whether splitting one community, or merging any, could gain worthChange.
+// Two halves of C gain E(C,C)/4 less the edges between them, which are taken to cost half of that.
+func (s *search) mayRegroup(l *level, p *partition) bool {
+	defer s.arena.unwind(s.arena.top)
+	defer s.shareArena.unwind(s.shareArena.top)
+	for c := range int32(p.count()) {
+		if s.expected(p.at(c), p.at(c))/8 > worthChange {
+			return true
+		}
+	}
+	communities := s.exactAggregate(l, p)
+	return s.improve(communities, s.singletons(communities)) > worthChange
 }
 
 // perturb returns g with each weight times a random factor of mean 1.
