@@ -25,7 +25,7 @@ func (r *run) confidence(ctx context.Context, s *start, a answer, community []in
 	}
 	var modelled []int
 	for k, chosen := range a.choices {
-		if k != c.largest && chosen >= choseSmall {
+		if k != c.largest && chosen >= choseSmall && c.sizes[k] >= r.opts.MinSize {
 			modelled = append(modelled, k)
 		}
 	}
@@ -43,7 +43,7 @@ func (r *run) confidence(ctx context.Context, s *start, a answer, community []in
 		return nil, "", err
 	}
 	largest, measured := scope{graph: r.graph, side: r.graph.Side}.with(restrict(r.graph, community, func(i int) bool { return int(c.of[i]) == c.largest }))
-	fits := a.choices != nil && a.choices[c.largest] >= choseSmall
+	fits := a.choices != nil && a.choices[c.largest] >= choseSmall && len(largest.sizes) > 0
 	if !fits {
 		if fits, err = r.modelFits(ctx, largest, measured); err != nil {
 			return nil, "", err

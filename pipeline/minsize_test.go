@@ -46,6 +46,22 @@ func TestMinSizeOnlyJoins(t *testing.T) {
 	}
 }
 
+func TestMinSizeComesBeforeConfidence(t *testing.T) {
+	s := new(sketchpad)
+	for _, nodes := range []int{900, 600} {
+		s.add(plant(t, datasets.PlantedOptions{Nodes: nodes, Groups: 2, Mixing: 0.3, MeanDegree: 12}).Graph)
+	}
+	for least, communities := range map[int]int{500: 2, 700: 1, 1000: 0} {
+		res := find(t, s.graph(t), pipeline.Options{MinSize: least, Confidence: true})
+		for i, c := range res.Community {
+			// A component that is now one community leaves no doubt, and a node without one has no confidence.
+			if sure := res.Confidence[i]; res.Communities != communities || c >= 0 && sure < 0.99 || c < 0 && sure != 0 {
+				t.Fatalf("at %d: %d communities, and node %d is in %d at %g", least, res.Communities, i, c, sure)
+			}
+		}
+	}
+}
+
 func TestMinSizeRefusesWhatHasNoMeaning(t *testing.T) {
 	for _, opts := range []pipeline.Options{{Communities: 2}, {Mode: pipeline.Multipartite}, {Mode: pipeline.Mixed}, {Level: pipeline.AllLevels}} {
 		opts.MinSize = 5

@@ -216,8 +216,8 @@ func TestInChromium(t *testing.T) {
 		{runOn(t, named, pipeline.Options{Init: renumbered(awkwardRun.Result.Community), Confidence: true}), "map changes confidence communities overlaps stages", []string{"1 ended", "stability"}},
 		{runOn(t, named, pipeline.Options{Init: make([]int32, 34)}), "spectrum matrix map changes communities gateways overlaps stages", []string{"afresh", "1 split"}},
 		{runOn(t, named, pipeline.Options{MinSize: 35}), "spectrum matrix stages", []string{"nodes without one"}},
-		{runOn(t, antagonised(named, awkwardRun.Result.Community), pipeline.Options{Signed: true}), "spectrum matrix map linkage communities gateways stages", []string{"signed modularity", "negative edges", "opposed"}},
-		{runOn(t, crowded.Graph, pipeline.Options{Mode: pipeline.Mixed}), "spectrum matrix map linkage communities gateways stages", []string{"more than by chance", "Level: mixed"}},
+		{runOn(t, antagonised(named, awkwardRun.Result.Community), pipeline.Options{Signed: true}), "spectrum matrix map linkage communities stages", []string{"No positive edge", "signed modularity", "negative edges", "opposed"}},
+		{runOn(t, crowded.Graph, pipeline.Options{Mode: pipeline.Mixed}), "spectrum matrix map linkage communities gateways stages", []string{"more than by chance"}},
 	}
 	var pages []visit
 	for _, c := range cases {

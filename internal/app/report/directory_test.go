@@ -64,10 +64,14 @@ func TestSearchInChromium(t *testing.T) {
 	}
 	full.Names = sparsemat.NamesOf(long)
 
+	// Under earlier numbers, a community's number is not its place by size.
+	later := runOn(t, g, pipeline.Options{Init: renumbered(coarse), Confidence: true})
+
 	got := browse(t, browser, []visit{
 		{written(t, nested), append(special, "ANN", "nobody")},
 		{written(t, directed), []string{numbered.Names.At(7)}},
 		{written(t, runOn(t, full, pipeline.Options{})), []string{long[hub], long[leaf]}},
+		{written(t, later), special[:1]},
 	})
 	for k, page := range got {
 		if page.Foreign > 0 || page.Broken {
@@ -82,6 +86,10 @@ func TestSearchInChromium(t *testing.T) {
 		checkView(t, s.Members, names, coarse, i)
 		checkView(t, s.Part, names, fine, i)
 	}
+	if s, res := got[3].Searches[0], later.Result; !slices.Equal(s.First[2:], []string{fmt.Sprintf("%.2f", res.Confidence[0]), fmt.Sprint(res.Community[0])}) {
+		t.Errorf("after --init a search found %q", s.First)
+	}
+	checkView(t, got[3].Searches[0].Members, names, later.Result.Community, 0)
 	for _, c := range [][2]string{
 		{got[0].Searches[0].Members.Text, "Its parts at level 1"},
 		{got[0].Searches[0].Part.Text, "no finer parts"},

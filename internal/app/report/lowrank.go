@@ -132,10 +132,10 @@ func (b *builder) crossings(best []crossing, lo, hi, longest int) []crossing {
 		if !t.Member[i] || own < 0 || outranked(i, longest) {
 			continue
 		}
-		columns, _ := b.g.Row(i)
-		for _, column := range columns {
+		columns, values := b.g.Row(i)
+		for k, column := range columns {
 			j := int(column)
-			if labels[j] == own || j < i || labels[j] < 0 || outranked(i, j) {
+			if labels[j] == own || j < i || labels[j] < 0 || weight(values, k) < 0 || outranked(i, j) {
 				continue
 			}
 			best = b.admitCrossing(best, crossing{i, j, [2]int32{min(own, labels[j]), max(own, labels[j])}, sign * t.Sum.At(i, j)})

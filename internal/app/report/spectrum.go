@@ -23,6 +23,12 @@ func (b *builder) spectrum(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	if bottom := b.mixedBottom(); len(bottom) > 0 {
+		s.KeptBottom = len(bottom)
+		if rough || len(far) < len(bottom) {
+			far, rough = bottom, false
+		}
+	}
 	// place numbers the value that is kth from an end, counted from 1.
 	place := func(end split.End, k int) int { return []int{k, t.Rows + 1 - k}[end] }
 	if rough {
@@ -39,6 +45,16 @@ func (b *builder) spectrum(ctx context.Context) error {
 	slices.Reverse(s.Bottom)
 	b.page.Spectrum = s
 	return nil
+}
+
+// mixedBottom returns the negative eigenvalues that a mixed run kept, from that end inwards.
+func (b *builder) mixedBottom() (bottom []float64) {
+	for _, value := range slices.Backward(b.res.Spectrum.Values) {
+		if b.res.Chosen == "mixed" && value < 0 && len(bottom) < b.res.Spectrum.Rank-b.trace.Terms.Rank {
+			bottom = append(bottom, value)
+		}
+	}
+	return bottom
 }
 
 // mirrored reports whether the spectrum is symmetric about 0.

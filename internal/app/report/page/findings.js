@@ -16,7 +16,7 @@ const againstChance = {
   words: "The weight between two communities, as a multiple of what their degrees lead one to expect. Red pairs link more than by chance, and blue ones less.",
 };
 const bySign = {
-  level: Number, keys: [-1, -0.5, 0, 0.5, 1], format: d3.format("+.2~f"),
+  level: Number, keys: [-1, -0.5, 0, 0.5, 1], format: d3.format(".2~f"),
   words: "The positive less the negative weight between two communities, as a share of both. Red pairs are on good terms, and blue ones opposed.",
 };
 

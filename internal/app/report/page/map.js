@@ -105,7 +105,7 @@ function drawNodes(svg, drawing) {
   const thickness = d3.scaleSqrt([0, d3.max(links, heft)], [0.3, data.weighted ? 3.5 : 1]);
   add(each(svg, d3.sort(links, gateway)), "line", {
     ...ends, stroke: (l) => (gateway(l) ? ink : net(l) < 0 ? blue : crosses(l) ? "#8a939f" : colour(l.source.community)), "stroke-dasharray": dashes,
-    "stroke-opacity": (l) => (gateway(l) ? 0.9 : faint), "stroke-width": (l) => Math.max(thickness(heft(l)), gateway(l) ? 1.8 : 0),
+    "stroke-opacity": (l) => (gateway(l) ? 0.9 : net(l) < 0 ? faint / 3 : faint), "stroke-width": (l) => Math.max(thickness(heft(l)), gateway(l) ? 1.8 : 0),
   });
 
   const shares = new Map((data.overlaps ?? []).map((o) => [nodeName(o.node), o.shares]));

@@ -29,6 +29,7 @@ function drawMatrix(figure, m) {
   caption(figure,
     sentence(`${s.keptTop ? "" : "minus "}${keptTerms(s)}${m.sided ? sides : ""}${data.options.power === 3 ? ", with the eigenvalues cubed" : ""}, ordered by community and then by importance, which is the diagonal`),
     "Red is affinity and blue antagonism.", how,
+    mixed && s.keptBottom > 0 && "The terms from the bottom of the spectrum are not in it.",
     blocks.length > kept + 1 && `So few terms cannot set every community apart; later stages do that.`,
     s.scope !== "graph" && `It covers the ${s.scope}: ${counted(m.rows, member)}.`);
 }

@@ -54,7 +54,7 @@ function writeCommunities(figure, rows) {
 }
 
 function writeGateways(figure, rows) {
-  if (!rows) return caption(figure, data.matrix ? `No edge of the ${data.spectrum.scope} joins two communities.` : "There is no low-rank matrix to rank links by.");
+  if (!rows) return caption(figure, data.matrix ? `No ${signed ? "positive " : ""}edge of the ${data.spectrum.scope} joins two communities.` : "There is no low-rank matrix to rank links by.");
   const end = (title, key) => ({ title, value: (g) => g[key].name, draw: (cell, g) => writeNode(cell, g[key]) });
   table(figure, rows, [end("Node", "from"), end("Neighbour", "to"), {
     title: "Communities", value: (g) => `${g.from.community} ${g.to.community}`,
