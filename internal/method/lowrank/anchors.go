@@ -47,12 +47,12 @@ func deal(anchors []int16, dim int) *kernel.Classed {
 // takeLeast returns the place of the least element of a square matrix, and strikes out its
 // row and column.
 func takeLeast(m []float32) (row, column int) {
-	least := 0
+	// The elements are not negative, so their bits rise with them.
+	key := uint64(math.MaxUint64)
 	for k, v := range m {
-		if v < m[least] {
-			least = k
-		}
+		key = min(key, uint64(math.Float32bits(v))<<32|uint64(k))
 	}
+	least := int(uint32(key))
 	row, column = least/classes, least%classes
 	for k := range classes {
 		m[row*classes+k], m[k*classes+column] = math.MaxFloat32, math.MaxFloat32

@@ -16,12 +16,12 @@ type gramEntry struct {
 }
 
 // gram returns S·ZᵀZ·S, estimated from the sample, and the scaling S, which divides each
-// column of Z by the root of its sum.
+// column of Z by the root of its sum. It is symmetric to float32's rounding.
 func (t *Thresholded) gram() (*linop.Matrix, []float64) {
 	n, threads := t.anchors.Count(), t.sampleThreads()
 	rows, scale := make([][]gramEntry, n), make([]float64, n)
 	par.For(threads, classes, func(_, class int) {
-		dense, entries := make([]float64, n), make([]gramEntry, n)
+		dense, entries := make([]float32, n), make([]gramEntry, n)
 		for place, users := range t.users(class) {
 			a := class*n/classes + place
 			if sum := t.addRows(dense, users, class); sum > 0 {
@@ -66,27 +66,28 @@ func (t *Thresholded) users(class int) [][]int32 {
 
 // addRows adds sampled rows to dense, each times its weight and its entry in a class. It
 // returns the sum of those factors.
-func (t *Thresholded) addRows(dense []float64, rows []int32, class int) (sum float64) {
+func (t *Thresholded) addRows(dense []float32, rows []int32, class int) (sum float64) {
 	for _, i := range rows {
 		columns, values := (*[classes]uint32)(t.sample.Columns[i*classes:]), (*[classes]float32)(t.sample.Values[i*classes:])
-		weight, own := t.weights[i], float64(values[class])
-		sum += weight * own
-		for k, b := range columns {
-			// The product of two float32 is exact, which keeps the matrix symmetric.
-			dense[b] += weight * (own * float64(values[k]))
+		factor := float32(t.weights[i]) * values[class]
+		sum += float64(factor)
+		for k := 0; k < classes; k += 4 {
+			b, v := (*[4]uint32)(columns[k:]), (*[4]float32)(values[k:])
+			dense[b[0]] += factor * v[0]
+			dense[b[1]] += factor * v[1]
+			dense[b[2]] += factor * v[2]
+			dense[b[3]] += factor * v[3]
 		}
 	}
 	return sum
 }
 
 // takePositive moves the positive elements of dense to the start of entries, and returns those.
-func takePositive(entries []gramEntry, dense []float64) []gramEntry {
+func takePositive(entries []gramEntry, dense []float32) []gramEntry {
 	count := 0
 	for b, v := range dense {
-		entries[count] = gramEntry{uint32(b), float32(v)}
-		if v > 0 {
-			count++
-		}
+		entries[count] = gramEntry{uint32(b), v}
+		count += int(min(math.Float32bits(v), 1)) // no element is negative
 	}
 	clear(dense)
 	return entries[:count]

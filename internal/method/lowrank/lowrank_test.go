@@ -108,7 +108,7 @@ func TestFactorsAgainstGonum(t *testing.T) {
 		t.Fatal(err)
 	}
 	for j, want := range svd.Values(nil)[:11] {
-		if math.Abs(f.Values[j]/want/want-1) > 2e-3 {
+		if math.Abs(f.Values[j]/want/want-1) > factorTol {
 			t.Errorf("value %d is %g, want %g", j, f.Values[j], want*want)
 		}
 	}

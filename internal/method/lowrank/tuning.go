@@ -10,12 +10,12 @@ const (
 	// anchors cheap. maxAnchors bounds the Gram matrix.
 	leastAnchors, maxAnchors = 384, 4096
 	// rowsPerAnchor sizes the sample from which the singular vectors are taken. Each anchor
-	// has about 256 entries in it, and more do not improve the communities.
-	rowsPerAnchor = 16
+	// has about 190 entries in it, and more do not improve the communities.
+	rowsPerAnchor = 12
 	// factorTol is the residual of the factors, well below the error of their sample.
-	factorTol = 2e-3
-	// procrustesSteps is enough for the sample's labels to all but settle.
-	procrustesSteps = 3
+	factorTol = 8e-3
+	// procrustesSteps is enough: further ones do not improve the communities.
+	procrustesSteps = 2
 	// blockRows rows of the thresholded matrix are made at once, and stay in the cache.
 	blockRows = 16 * kernel.MaximaRows
 	// taskRows rows are work enough to hand to another thread, and so are taskValues
