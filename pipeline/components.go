@@ -20,7 +20,9 @@ type components struct {
 	settled []choice
 }
 
-func (c *components) scope(g *site.Prepared) scope { return scope{g, g.Side, c.of, c.sizes} }
+func (c *components) scope(g *site.Prepared) scope {
+	return scope{graph: g, side: g.Side, labels: c.of, sizes: c.sizes}
+}
 
 func (c *components) structured(k int) bool { return c.findings[k] == split.Structure }
 

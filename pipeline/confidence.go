@@ -31,8 +31,7 @@ func (r *run) confidence(ctx context.Context, s *start, a answer, community []in
 	}
 	// inEach hands back whole numbers, so the posterior travels in millionths.
 	millionths, _, err := inEach(ctx, c.scope(r.graph), modelled, community, func(in inner) (outcome, error) {
-		own, measured := scope{graph: in.graph}.with(in.carried)
-		fit, err := own.posterior(ctx, measured)
+		fit, err := scope{graph: in.graph}.with(in.carried).posterior(ctx)
 		out := outcome{parts: make([]int32, len(fit))}
 		for i, p := range fit {
 			out.parts[i] = int32(p * 1e6)
@@ -42,10 +41,10 @@ func (r *run) confidence(ctx context.Context, s *start, a answer, community []in
 	if err != nil {
 		return nil, "", err
 	}
-	largest, measured := scope{graph: r.graph, side: r.graph.Side}.with(restrict(r.graph, community, func(i int) bool { return int(c.of[i]) == c.largest }))
+	largest := scope{graph: r.graph, side: r.graph.Side}.with(r.inLargest(c, community))
 	fits := a.choices != nil && a.choices[c.largest] >= choseSmall && len(largest.sizes) > 0
 	if !fits {
-		if fits, err = r.modelFits(ctx, largest, measured); err != nil {
+		if fits, err = r.modelFits(ctx, largest); err != nil {
 			return nil, "", err
 		}
 	}
@@ -53,7 +52,7 @@ func (r *run) confidence(ctx context.Context, s *start, a answer, community []in
 	var posterior []float32
 	if fits {
 		kind = "posterior"
-		if posterior, err = largest.posterior(ctx, measured); err != nil {
+		if posterior, err = largest.posterior(ctx); err != nil {
 			return nil, "", err
 		}
 	}
@@ -71,12 +70,11 @@ func (r *run) confidence(ctx context.Context, s *start, a answer, community []in
 }
 
 // modelFits reports whether communities that no model has made pass for a block model's groups.
-func (r *run) modelFits(ctx context.Context, s scope, measured *blockmodel.Partition) (bool, error) {
+func (r *run) modelFits(ctx context.Context, s scope) (bool, error) {
 	if s.nodes() < leastJudged || len(s.sizes) < 2 || len(s.sizes) > blockmodel.MostGroups {
 		return false, nil
 	}
-	links := measured.Among()
-	if !links.Evenness(nil).Even() || measured.Clustered(links) || len(s.sizes) >= leastPieces && !r.opts.Signed && allNoise(s, measured) {
+	if !s.even() || s.measured.Clustered() || len(s.sizes) >= leastPieces && !r.opts.Signed && allNoise(s) {
 		return false, nil
 	}
 	_, shown, err := r.lookInside(ctx, s, []int{0}, false)
@@ -84,8 +82,8 @@ func (r *run) modelFits(ctx context.Context, s scope, measured *blockmodel.Parti
 }
 
 // posterior returns the probability of each node's own group.
-func (s scope) posterior(ctx context.Context, measured *blockmodel.Partition) ([]float32, error) {
-	fit, err := s.infer(ctx, modelFor(measured))
+func (s scope) posterior(ctx context.Context) ([]float32, error) {
+	fit, err := s.infer(ctx, s.model())
 	if err != nil {
 		return nil, err
 	}

@@ -93,7 +93,7 @@ func (r *run) refineExactly(ctx context.Context, s *start, opts refine.Options) 
 // inferKeepingCount places the nodes of a block model by inference, unless that empties
 // a group.
 func (r *run) inferKeepingCount(ctx context.Context, s scope, labels []int32) ([]int32, error) {
-	if s, _ = s.with(labels); s.tiny() || len(s.sizes) > blockmodel.MostGroups {
+	if s = s.with(labels); s.tiny() || len(s.sizes) > blockmodel.MostGroups {
 		return labels, nil
 	}
 	fit, err := s.infer(ctx, blockmodel.Options{})

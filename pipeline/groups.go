@@ -10,16 +10,6 @@ import (
 	"github.com/ssbig/ssbig/internal/system/par"
 )
 
-// scope is a graph, or a part of one, with labels for its nodes. Those that lie outside
-// have the label -1.
-type scope struct {
-	graph site.Graph
-	side  []uint8
-	// labels count from 0, and sizes holds the nodes of each.
-	labels []int32
-	sizes  []int
-}
-
 // inner is one group of a scope as a graph of its own.
 type inner struct {
 	graph site.Graph
@@ -81,23 +71,6 @@ func inEach(ctx context.Context, s scope, chosen []int, carried []int32, fn func
 	return parts, largestOverRanks(s.graph, codes), nil
 }
 
-// labelled returns fn's label for each of g's rows. Calls run in parallel.
-func labelled(g site.Graph, fn func(row int) int32) []int32 {
-	return graphops.Map(g.Rows().Nodes(), g.Matrix().Threads, fn)
-}
-
-func unlabelled(g site.Graph) []int32 { return labelled(g, func(int) int32 { return -1 }) }
-
-// restrict returns a copy of labels with -1 wherever in does not hold.
-func restrict(g site.Graph, labels []int32, in func(row int) bool) []int32 {
-	return labelled(g, func(i int) int32 {
-		if in(i) {
-			return labels[i]
-		}
-		return -1
-	})
-}
-
 // largestOverRanks replaces each value by the largest that any process holds.
 func largestOverRanks(g site.Graph, values []int) []int {
 	if g.Size() == 1 {
@@ -112,29 +85,6 @@ func largestOverRanks(g site.Graph, values []int) []int {
 		values[k] = int(v)
 	}
 	return values
-}
-
-// nest gives the parts of every group labels of their own, and writes them over parts. A
-// group without parts keeps one label. Group k gets the labels from first[k] to first[k+1]-1.
-func (s scope) nest(parts []int32) (first []int32) {
-	counts := make([]int, len(s.sizes))
-	for i, part := range parts {
-		if part >= 0 && int(part) >= counts[s.labels[i]] {
-			counts[s.labels[i]] = int(part) + 1
-		}
-	}
-	first = make([]int32, len(counts)+1)
-	for k, count := range largestOverRanks(s.graph, counts) {
-		first[k+1] = first[k] + int32(max(1, count))
-	}
-	s.graph.Matrix().Each(func(_, lo, hi int) {
-		for i := lo; i < hi; i++ {
-			if k := s.labels[i]; k >= 0 {
-				parts[i] = first[k] + max(0, parts[i])
-			}
-		}
-	})
-	return first
 }
 
 // eachPiece calls fn on the chosen pieces: on large ones in turn with every thread,

@@ -180,21 +180,19 @@ func (r *run) overwrite(labels, parts []int32) []int32 {
 // weigh judges modularity's communities in one component. The outcome's code is a choice,
 // and it has no parts if they stand.
 func (r *run) weigh(ctx context.Context, s scope, coarse []int32) (out outcome, err error) {
-	s, measured := s.with(coarse)
-	links := measured.Among()
-	if out.parts, err = r.joinNoise(ctx, s, measured, links, false); err != nil {
+	s = s.with(coarse)
+	if out.parts, err = r.joinNoise(ctx, s, false); err != nil {
 		return out, err
 	}
 	if comm.Any(s.graph, out.parts != nil) {
 		out.code = int(choseBranches)
-		s, measured = s.with(out.parts)
-		links = measured.Among()
+		s = s.with(out.parts)
 	}
 	// Where noise was found, pieces of it are still strewn about, and inference gathers them.
-	if even := links.Evenness(nil); !even.Even() && (out.code != int(choseBranches) || even.Lumpy()) {
+	if even := s.measured.Among().Evenness(nil); !even.Even() && (out.code != int(choseBranches) || even.Lumpy()) {
 		return out, nil
 	}
-	small, err := r.smallGroups(ctx, s, measured, links)
+	small, err := r.smallGroups(ctx, s)
 	if comm.Any(s.graph, small != nil) {
 		out = outcome{small, int(choseSmall)}
 	}

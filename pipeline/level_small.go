@@ -21,121 +21,109 @@ import (
 // smallGroups returns the groups that modularity's communities hide, or nil if they hide
 // none or if the graph is no block model. It also returns those that modularity has found
 // only roughly because they are weak.
-func (r *run) smallGroups(ctx context.Context, coarse scope, measured *blockmodel.Partition, links *blockmodel.Links) ([]int32, error) {
-	s := coarse
-	divided, err := r.divideAll(ctx, &s, &measured, probeShare)
-	if err != nil || len(s.sizes) > blockmodel.MostGroups || !divided && s.pieces() < leastPieces && links.Evenness(nil).Even() {
+func (r *run) smallGroups(ctx context.Context, s scope) ([]int32, error) {
+	s, divided, err := r.divideAll(ctx, s, probeShare)
+	if err != nil || len(s.sizes) > blockmodel.MostGroups || !divided && s.pieces() < leastPieces && s.even() {
 		return nil, err
 	}
-	if divided {
-		if measured.Outward().Evenness(nil).Lumpy() {
-			return nil, nil
-		}
-		links = measured.Among()
+	if divided && s.measured.Outward().Evenness(nil).Lumpy() {
+		return nil, nil
 	}
-	doubt := measured.Doubt(links)
+	doubt := s.measured.Doubt()
 	switch {
-	case s.tiny() || s.nodes() < leastTested*len(s.sizes) && hidesTiny(s, measured):
+	case s.tiny() || s.nodes() < leastTested*len(s.sizes) && hidesTiny(s):
 		if s, err = r.resolve(ctx, s); err != nil {
 			return nil, err
 		}
-		s, measured = s.with(s.labels)
 		doubt = 1
-	case !divided && (doubt < weakDoubt && links.Evenness(nil).Even() || allNoise(s, measured)):
+	case !divided && (doubt < weakDoubt && s.even() || allNoise(s)):
 		return nil, nil
 	}
-	if !s.tiny() && (doubt > leastDoubt || !measured.Outward().Evenness(nil).Even()) {
-		if s, measured, err = r.inferAndMend(ctx, s, measured); err != nil {
+	if !s.tiny() && (doubt > leastDoubt || !s.measured.Outward().Evenness(nil).Even()) {
+		if s, err = r.inferAndMend(ctx, s); err != nil {
 			return nil, err
 		}
 	}
-	even := measured.Outward().Evenness(nil)
-	if even.Freedom < leastFreedom || !even.Even() || measured.Scale().InnerDegree < leastInnerDegree || allNoise(s, measured) {
+	even := s.measured.Outward().Evenness(nil)
+	if even.Freedom < leastFreedom || !even.Even() || s.measured.Scale().InnerDegree < leastInnerDegree || allNoise(s) {
 		return nil, nil
 	}
 	return s.labels, nil
 }
 
 // allNoise reports whether groups that are large enough to judge only cut up noise.
-func allNoise(s scope, measured *blockmodel.Partition) bool {
-	return !s.tiny() && slices.Max(measured.Among().NoiseUnions()) == 0
+func allNoise(s scope) bool {
+	return !s.tiny() && slices.Max(s.measured.Among().NoiseUnions()) == 0
 }
 
 // hidesTiny reports whether small communities hold groups that are too faint to divide them
 // by. Such groups show as triangles: inside the communities or, if those only cut up noise,
 // in the whole.
-func hidesTiny(s scope, measured *blockmodel.Partition) bool {
-	if allNoise(s, measured) {
-		whole := slices.Clone(s.labels)
-		for i, k := range whole {
-			whole[i] = min(k, 0)
-		}
-		_, measured = s.with(whole)
+func hidesTiny(s scope) bool {
+	if allNoise(s) {
+		s = s.with(labelled(s.graph, func(i int) int32 { return min(s.labels[i], 0) }))
 	}
-	return measured.Clustered(measured.Among())
+	return s.measured.Clustered()
 }
 
 // inferAndMend places the nodes by inference. Weak groups come out of modularity so blurred
 // that some show only now as several, or as pieces of one, so those are mended in turn.
-func (r *run) inferAndMend(ctx context.Context, s scope, measured *blockmodel.Partition) (scope, *blockmodel.Partition, error) {
+func (r *run) inferAndMend(ctx context.Context, s scope) (scope, error) {
 	for round := 0; ; round++ {
 		fit, err := s.infer(ctx, blockmodel.Options{})
 		if err != nil {
-			return s, nil, err
+			return s, err
 		}
-		s, measured = s.with(fit.Labels)
-		if round == mostRepairs || allNoise(s, measured) {
-			return s, measured, nil
+		s = s.with(fit.Labels)
+		if round == mostRepairs || allNoise(s) {
+			return s, nil
 		}
 		groups := len(s.sizes)
-		joined, err := r.joinNoise(ctx, s, measured, measured.Among(), true)
+		joined, err := r.joinNoise(ctx, s, true)
 		if err != nil {
-			return s, nil, err
+			return s, err
 		}
 		if comm.Any(s.graph, joined != nil) {
-			s, measured = s.with(joined)
+			s = s.with(joined)
 		}
 		if fit.Doubt > weakDoubt {
-			if _, err := r.divideAll(ctx, &s, &measured, 1); err != nil {
-				return s, nil, err
+			if s, _, err = r.divideAll(ctx, s, 1); err != nil {
+				return s, err
 			}
 		}
 		if len(s.sizes) == groups {
-			return s, measured, nil
+			return s, nil
 		}
 	}
 }
 
-// tiny reports whether the groups are too small for inference to learn their rates.
-func (s scope) tiny() bool { return s.nodes() < leastInferred*len(s.sizes) }
-
 // divideAll divides each community by its own modularity, and the parts again while they
 // divide. Each round begins with a probe, the first of them of this share of the edges, and
 // the search ends if that finds nothing.
-func (r *run) divideAll(ctx context.Context, s *scope, measured **blockmodel.Partition, share float64) (divided bool, err error) {
+func (r *run) divideAll(ctx context.Context, s scope, share float64) (_ scope, divided bool, err error) {
 	for range mostDivisions {
-		probe, rest := chooseProbe(*measured, len(s.atLeast(leastSplit)), share)
-		parts, codes, err := inEach(ctx, *s, probe, nil, func(in inner) (outcome, error) {
+		probe, rest := chooseProbe(s.measured, len(s.atLeast(leastSplit)), share)
+		parts, codes, err := inEach(ctx, s, probe, nil, func(in inner) (outcome, error) {
 			if noise, err := r.isLargeNoise(ctx, in); noise || err != nil {
 				return outcome{}, err
 			}
 			return r.divide(ctx, in)
 		})
 		if err != nil || !slices.Contains(codes, showsParts) {
-			return divided, err
+			return s, divided, err
 		}
-		more, _, err := inEach(ctx, *s, rest, nil, func(in inner) (outcome, error) { return r.divide(ctx, in) })
+		more, _, err := inEach(ctx, s, rest, nil, func(in inner) (outcome, error) { return r.divide(ctx, in) })
 		if err != nil {
-			return false, err
+			return s, false, err
 		}
 		for i, part := range more {
 			parts[i] = max(parts[i], part)
 		}
 		s.nest(parts)
-		*s, *measured = s.with(parts)
+		s = s.with(parts)
 		divided, share = true, probeShare
 	}
-	return divided, nil
+	return s, divided, nil
 }
 
 // isLargeNoise reports whether a community is a large random graph, which modularity is slow
@@ -190,8 +178,8 @@ func (r *run) divide(ctx context.Context, in inner) (outcome, error) {
 	if err != nil {
 		return outcome{}, err
 	}
-	s, measured := scope{graph: in.graph}.with(labels)
-	into, kept := measured.Among().NoiseUnions(), 0
+	s := scope{graph: in.graph}.with(labels)
+	into, kept := s.measured.Among().NoiseUnions(), 0
 	for k := range into {
 		if s.sizes[k] == 1 {
 			into[k] = 0 // a node with no edge in its community, which inference will place
@@ -214,9 +202,8 @@ func (r *run) divide(ctx context.Context, in inner) (outcome, error) {
 // across two communities, so modularity is raised over the whole graph, at the resolution
 // that suits the groups in hand, until that settles.
 func (r *run) resolve(ctx context.Context, s scope) (scope, error) {
-	s, measured := s.with(s.labels)
 	for last, round := 1.0, 0; round < mostResolutions; round++ {
-		scale := measured.Scale()
+		scale := s.measured.Scale()
 		if scale.Resolution < resolutionStep*last {
 			break
 		}
@@ -228,7 +215,7 @@ func (r *run) resolve(ctx context.Context, s scope) (scope, error) {
 		if err != nil {
 			return s, err
 		}
-		s, measured = s.with(labels)
+		s = s.with(labels)
 		last = scale.Resolution
 	}
 	return s, nil

@@ -60,13 +60,13 @@ func (r *run) mixedGroups(ctx context.Context, p *piece, top *gap) (*mixture, er
 			return nil, err
 		}
 		p.clock.enter(stageLevel)
-		s, _ := scope{graph: p.graph}.with(a.labels)
+		s := scope{graph: p.graph}.with(a.labels)
 		fit, err := s.infer(ctx, blockmodel.Options{General: true})
 		if err != nil {
 			return nil, err
 		}
-		s, measured := s.with(fit.Labels)
-		length := measured.Among().DescriptionLength()
+		s = s.with(fit.Labels)
+		length := s.measured.Among().DescriptionLength()
 		if length >= shortest {
 			break
 		}

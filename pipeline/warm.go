@@ -141,8 +141,7 @@ func (r *run) settleEarlier(ctx context.Context, s *start, earlier []int32) ([]i
 		return nil, err
 	}
 	// Any division of noise has only noise inside, so each group must also be worth stating.
-	_, measured := scope{graph: r.graph}.with(groups)
-	for k, into := range measured.Among().NoiseUnions() {
+	for k, into := range (scope{graph: r.graph}).with(groups).measured.Among().NoiseUnions() {
 		if int(into) != k {
 			return nil, coldStart("only the spectrum can tell some of the earlier communities from a split of noise")
 		}
@@ -243,10 +242,10 @@ func (r *run) vouch(ctx context.Context, s *start, labels []int32) error {
 func (r *run) savedNats(labels []int32) float64 {
 	bare := *r.graph.Rows()
 	bare.Values = nil
-	s, measured := scope{graph: r.graph}.with(labels)
+	s := scope{graph: r.graph}.with(labels)
 	var entries, squares, naming float64
 	nodes := float64(s.nodes())
-	for k, volume := range measured.Entries {
+	for k, volume := range s.measured.Entries {
 		entries, squares = entries+volume, squares+volume*volume
 		naming += float64(s.sizes[k]) * math.Log(float64(s.sizes[k])/nodes)
 	}

@@ -132,7 +132,7 @@ func TestEvennessTellsFlatFromNested(t *testing.T) {
 			}
 			g, truth := model.Draw(t)
 			p := Measure(adjacency(g, 0), truth, 16)
-			if e := p.Outward().Evenness(nil); e.Even() != even || e.Freedom != 16*15-31 || p.Clustered(p.Among()) {
+			if e := p.Outward().Evenness(nil); e.Even() != even || e.Freedom != 16*15-31 || p.Clustered() {
 				t.Errorf("seed %d, even %t: %+v", seed, even, e)
 			}
 		}
@@ -150,14 +150,14 @@ func TestHalvesOfAGroupAreJoinedAndUnionsAreClustered(t *testing.T) {
 			t.Errorf("half %d went to %d", half, into)
 		}
 	}
-	if p := Measure(adjacency(g, 0), unions, 3); !p.Clustered(p.Among()) {
+	if p := Measure(adjacency(g, 0), unions, 3); !p.Clustered() {
 		t.Error("unions of four groups have no more triangles than noise")
 	}
-	if p := Measure(adjacency(g, 0), halves, 24); p.Doubt(p.Among()) < 0.3 {
-		t.Errorf("random halves leave a doubt of only %g", p.Doubt(p.Among()))
+	if p := Measure(adjacency(g, 0), halves, 24); p.Doubt() < 0.3 {
+		t.Errorf("random halves leave a doubt of only %g", p.Doubt())
 	}
-	if p := Measure(adjacency(g, 0), truth, 12); p.Doubt(p.Among()) > 0.01 {
-		t.Errorf("clear groups leave a doubt of %g", p.Doubt(p.Among()))
+	if p := Measure(adjacency(g, 0), truth, 12); p.Doubt() > 0.01 {
+		t.Errorf("clear groups leave a doubt of %g", p.Doubt())
 	}
 	// Of a node's edges 30/41 stay inside, which is 12·30/41 times chance.
 	in, out := 12*30.0/41, 12.0/41

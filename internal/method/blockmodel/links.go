@@ -17,8 +17,11 @@ type Links struct {
 
 // Among returns the table of edges among the largest groups.
 func (p *Partition) Among() *Links {
-	groups := min(len(p.Sizes), tableGroups)
-	return p.links(groups, groups)
+	if p.among == nil {
+		groups := min(len(p.Sizes), tableGroups)
+		p.among = p.links(groups, groups)
+	}
+	return p.among
 }
 
 // Outward returns the table of edges from a few of the largest groups to all.

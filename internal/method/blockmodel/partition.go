@@ -17,6 +17,7 @@ type Partition struct {
 	// Sizes counts each group's nodes, and Entries their ends of edges.
 	Sizes   []int
 	Entries []float64
+	among   *Links
 }
 
 // Measure takes labels that lie below groups, with the largest groups first. Nodes with a
@@ -54,7 +55,8 @@ func (p *Partition) eachWeight(i int, fn func(group int32, w float64)) {
 // Doubt estimates, from a sample of the nodes, the share that the planted partition would put
 // in another group. A node's odds for group r are its size times (1 + c(r))^k, for k neighbours
 // there, where 1 + c(r) is the ratio of the rates inside and outside. Weights are not heeded.
-func (p *Partition) Doubt(t *Links) float64 {
+func (p *Partition) Doubt() float64 {
+	t := p.Among()
 	var inside, ends, nodes, entries float64
 	for r := range t.rows {
 		inside, ends = inside+t.count[r*(t.columns+1)]/t.sampled, ends+p.Entries[r]

@@ -12,8 +12,8 @@ import (
 //
 // A wedge j–i–l inside group r is closed with probability (dⱼ − 1)·(dₗ − 1)·ω(r,r). Over
 // ranks, only wedges within one rank's rows are seen.
-func (p *Partition) Clustered(t *Links) bool {
-	nodes := 1.0
+func (p *Partition) Clustered() bool {
+	t, nodes := p.Among(), 1.0
 	for _, size := range p.Sizes[:t.rows] {
 		nodes += float64(size)
 	}
