@@ -74,7 +74,7 @@ func Infer(ctx context.Context, a *linop.Matrix, labels []int32, groups int, opt
 		}
 		totals := p.sweep(inertia)
 		fit.Doubt = totals.doubt
-		if totals.change < settledChange+settledShare*totals.doubt {
+		if totals.change < (1-inertia)*(settledChange+settledShare*totals.doubt) {
 			break
 		}
 	}
