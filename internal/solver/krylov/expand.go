@@ -78,9 +78,10 @@ func (e *engine[T]) separate(w *panel[T], size float64, first visit[T]) (along [
 // rivals returns the panels to which this step's must be made orthogonal. Every second
 // step leaves some to the next, which saves two passes over them. A step multiplies the
 // loss along a panel by about its row of H over β (Simon, 1984), so those left out
-// are the ones for which it stays a few roundings.
+// are the ones for which it stays a few roundings. float64 leaves out none: it is the
+// last resort, and a breakdown after such a loss can leave it no way on.
 func (e *engine[T]) rivals() []*panel[T] {
-	if e.Local || e.halves != nil || len(e.basis)+1 == e.Panels || e.Beta <= nearBreakdown*largest(e.H) {
+	if e.Local || e.halves != nil || e.eps() < singleEps || len(e.basis)+1 == e.Panels || e.Beta <= nearBreakdown*largest(e.H) {
 		return slices.Concat(e.locked, e.basis)
 	}
 	rivals, last := slices.Clone(e.locked), len(e.basis)-1
