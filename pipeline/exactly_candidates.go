@@ -110,7 +110,7 @@ func (r *run) inferKeepingCount(ctx context.Context, s scope, labels []int32) ([
 // number asked for, and returns the best that comes of them.
 func (r *run) bestCandidate(ctx context.Context, s *start, free []int32, opts refine.Options) ([]int32, error) {
 	want := r.opts.Communities
-	divisions, err := r.divisions(ctx, free, opts)
+	divisions, err := r.divisions(ctx, free, s.main.nodes, opts)
 	if err != nil {
 		return nil, err
 	}
@@ -134,12 +134,12 @@ func (r *run) bestCandidate(ctx context.Context, s *start, free []int32, opts re
 	return likeliest.labels, ctx.Err()
 }
 
-// divisions returns partitions that can be merged down to the number of communities asked
-// for: the given one if it has as many, and those that a higher resolution gives.
-func (r *run) divisions(ctx context.Context, labels []int32, opts refine.Options) (found [][]int32, err error) {
+// divisions returns partitions of so many nodes that can be merged down to the number of
+// communities asked for: the given one if it has as many, and those of a higher resolution.
+func (r *run) divisions(ctx context.Context, labels []int32, nodes int, opts refine.Options) (found [][]int32, err error) {
 	want := r.opts.Communities
 	opts.Quick = true
-	for range mostRaises {
+	for raises := 0; raises < mostRaises && want < nodes; raises++ {
 		count := graphops.Bound(labels)
 		if count >= want {
 			found = append(found, labels)
