@@ -1,7 +1,6 @@
 package refine
 
 import (
-	"math"
 	"slices"
 	"sync/atomic"
 
@@ -18,6 +17,7 @@ type aggregation struct {
 	pieces map[int][]links
 }
 
+// newAggregation sums the pieces of the large parts, which must be numbered without gaps.
 func (s *search) newAggregation(l *level, parts *partition) *aggregation {
 	a := &aggregation{search: s, fine: l, parts: parts, members: s.members(parts), pieces: map[int][]links{}}
 	type piece struct {
@@ -36,6 +36,9 @@ func (s *search) newAggregation(l *level, parts *partition) *aggregation {
 		}
 	}
 	par.For(s.threads, len(all), func(worker, k int) {
+		if s.stopped() {
+			return
+		}
 		w, nodes := s.worker(worker), all[k].nodes
 		w.rows.clear()
 		w.appendSums(&w.rows, l, 0, w.readRows(l, nodes, parts.labels), parts.labels[nodes[0]], parts.count())
@@ -51,7 +54,7 @@ func (a *aggregation) aggregate() *level {
 	out := &level{start: take[int64](&a.arena, count), end: take[int64](&a.arena, count), volumes: a.parts.volumes, weight: 1}
 	threshold := 0.0
 	if limit < a.fine.entries {
-		threshold = a.samplingThreshold(0.9 * float64(limit))
+		threshold = a.samplingThreshold(sampleFill * float64(limit))
 	}
 	out.columns, out.shares = take[uint32](&a.arena, int(limit)), take[float32](&a.shareArena, int(limit))
 	a.writeRows(out, threshold)
@@ -92,9 +95,7 @@ func (a *aggregation) eachRow(w *worker, lo, hi int, done func(c, begin int)) {
 		w.readRows(l, a.members.nodes[a.members.first[lo]:a.members.first[end]], a.parts.labels)
 		for at := 0; lo < end; lo++ {
 			from := at
-			for _, i := range a.members.of(lo) {
-				at += int(l.end[i] - l.start[i])
-			}
+			at += int(l.entriesOf(a.members.of(lo)))
 			begin = len(w.rows.labels)
 			w.appendSums(&w.rows, l, from, at, int32(lo), a.parts.count())
 			done(lo, begin)
@@ -110,6 +111,11 @@ func (a *aggregation) writeRows(out *level, threshold float64) {
 	par.Ranges(a.threads, int(first[out.nodes()]), a.fine.grain(), func(worker, from, to int) {
 		lo, _ := slices.BinarySearch(first, int32(from))
 		hi, _ := slices.BinarySearch(first, int32(to))
+		if a.stopped() {
+			clear(out.start[lo:hi])
+			clear(out.end[lo:hi])
+			return
+		}
 		w := a.worker(worker)
 		rows := &w.rows
 		rows.clear()
@@ -134,63 +140,4 @@ func (a *aggregation) writeRows(out *level, threshold float64) {
 		}
 	})
 	out.entries = entries.Load()
-}
-
-// sample thins out the row of part c, which runs from begin to the end. An edge of weight
-// w below the threshold t stays with probability w/t and then weighs t, so every cut keeps
-// its weight on average.
-func (r *links) sample(begin int, c int32, threshold float64, seed uint64) {
-	labels, weights, n := r.labels, r.weights, begin
-	for k := begin; k < len(labels); k++ {
-		other, size := labels[k], math.Abs(weights[k])
-		labels[n], weights[n] = other, math.Copysign(max(size, threshold), weights[k])
-		n += one(edgeDice(seed, c, other)*threshold < size)
-	}
-	r.labels, r.weights = labels[:n], weights[:n]
-}
-
-// samplingThreshold returns the threshold at which about so many entries stay, judged
-// from the rows of a few parts, or 0 if all can.
-func (a *aggregation) samplingThreshold(entries float64) float64 {
-	const tasks, stride = 64, 32
-	var rows [tasks]links
-	var read atomic.Int64
-	par.For(a.threads, tasks, func(worker, t int) {
-		w := a.worker(worker)
-		w.rows.clear()
-		defer func() { rows[t] = links{weights: slices.Clone(w.rows.weights)} }()
-		for c := t * stride; c < a.parts.count(); c += tasks * stride {
-			a.eachRow(w, c, c+1, func(_, _ int) {})
-			for _, i := range a.members.of(c) {
-				read.Add(a.fine.end[i] - a.fine.start[i])
-			}
-		}
-	})
-	found := 0
-	for _, r := range rows {
-		found += len(r.weights)
-	}
-	share := entries * float64(read.Load()) / float64(a.fine.entries) / float64(found) // that may stay
-	if !(share < 1) {
-		return 0
-	}
-	var sizes []float64
-	for _, r := range rows {
-		for k := 0; k < len(r.weights); k += 1 + found/4096 {
-			sizes = append(sizes, math.Abs(r.weights[k]))
-		}
-	}
-	// With the k lightest below t, there stay Σ w/t of those and all the others.
-	slices.Sort(sizes)
-	light, threshold := 0.0, 0.0
-	for k, size := range sizes {
-		if threshold > 0 && size >= threshold {
-			break
-		}
-		light += size
-		if places := share*float64(len(sizes)) - float64(len(sizes)-k-1); places > 0 {
-			threshold = light / places
-		}
-	}
-	return threshold
 }

@@ -27,7 +27,8 @@ func (s *search) withoutFrozen(l *level, labels []int32, count int, frozen []boo
 	start := s.newLabels(len(nodes))
 	s.eachRange(len(nodes), func(lo, hi int) {
 		for k, i := range nodes[lo:hi] {
-			if start[lo+k] = labels[i]; frozen[i] {
+			start[lo+k] = labels[i]
+			if frozen[i] {
 				start[lo+k] = int32(count)
 			}
 		}

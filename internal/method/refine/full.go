@@ -55,7 +55,7 @@ func (s *search) rebuild(l *level, p *partition, guided bool) {
 		s.compact(parts)
 		s.assign(p, parts)
 	}
-	mended := s.moveParts(l, p, parts, func(coarse *level, q *partition) float64 {
+	mended := s.moveParts(l, p, parts, kept.markOthers, func(coarse *level, q *partition) float64 {
 		s.regroup(coarse, q, guided)
 		s.cycle(coarse, q, nil)
 		if !coarse.sampled {
@@ -100,7 +100,7 @@ func (s *search) combine(l *level, found []*partition) {
 		s.compact(best)
 		s.compact(other)
 		if parts := s.meet(l, best, other); parts.count() > min(best.count(), other.count()) {
-			gain += s.moveParts(l, best, parts, s.searchAgain)
+			gain += s.moveParts(l, best, parts, nil, s.searchAgain)
 		}
 		s.arena.unwind(top)
 	}

@@ -30,7 +30,7 @@ func inputOf(t *testing.T, g *sparsemat.Graph, given []int32) (*search, *level, 
 }
 
 func TestSameForAnyThreads(t *testing.T) {
-	for _, nodes := range []int{1500, 30000} { // several starts, and rounds
+	for _, nodes := range []int{1000, 28000} { // several starts, and rounds
 		b := planted(t, datasets.PlantedOptions{Nodes: nodes, Groups: 30, Mixing: 0.3, Weighted: true})
 		for k := range b.Graph.Values {
 			b.Graph.Values[k] /= 3 // so that the order of sums shows

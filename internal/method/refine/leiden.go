@@ -100,15 +100,15 @@ func (s *search) polish(l *level, p *partition, kept *cores) {
 // moves, and returns the gain.
 func (s *search) cycle(l *level, p *partition, kept *cores) float64 {
 	defer s.arena.unwind(s.arena.top)
-	return s.moveParts(l, p, s.subdivide(l, p, kept), func(coarse *level, q *partition) float64 {
+	return s.moveParts(l, p, s.subdivide(l, p, kept), nil, func(coarse *level, q *partition) float64 {
 		return s.improve(coarse, q) + s.cycle(coarse, q, nil)
 	})
 }
 
 // moveParts improves p by a search of the aggregate whose nodes are the parts, each of which
 // must lie in one community. It then moves the nodes near those whose community changed,
-// and returns the gain. It overwrites parts.
-func (s *search) moveParts(l *level, p, parts *partition, improve func(coarse *level, q *partition) float64) float64 {
+// and any that markDue adds, and returns the gain. It overwrites parts.
+func (s *search) moveParts(l *level, p, parts *partition, markDue func(*mover), improve func(coarse *level, q *partition) float64) float64 {
 	defer s.arena.unwind(s.arena.top)
 	defer s.shareArena.unwind(s.shareArena.top)
 	linked := l // finished components would otherwise be carried through every level
@@ -131,7 +131,15 @@ func (s *search) moveParts(l *level, p, parts *partition, improve func(coarse *l
 	gain := improve(coarse, q)
 	bulk.intersect(s.bulkNodes(coarse, q))
 	p.volumes = q.volumes
-	return gain + s.project(l, p, parts, q, bulk).settle(s.sweepGain)
+	m := s.project(l, p, parts, q, bulk)
+	if markDue != nil {
+		markDue(m)
+	}
+	enough := s.sweepGain
+	if l.shares == nil { // on the input, a node that is left out of place stays so
+		enough = thorough.sweepGain
+	}
+	return gain + m.settle(enough)
 }
 
 // bulkNodes returns the nodes that make up nearly all of their community.

@@ -31,6 +31,13 @@ func (l *level) nodes() int { return len(l.start) }
 
 func (l *level) neighbours(i int32) []uint32 { return l.columns[l.start[i]:l.end[i]] }
 
+func (l *level) entriesOf(nodes []int32) (entries int64) {
+	for _, i := range nodes {
+		entries += l.end[i] - l.start[i]
+	}
+	return entries
+}
+
 func (l *level) row(i int32) row {
 	lo, hi := l.start[i], l.end[i]
 	r := row{columns: l.columns[lo:hi]}

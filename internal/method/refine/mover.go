@@ -28,8 +28,7 @@ type mover struct {
 	silent bool
 	// clustering says that p began as singletons, and gets no new community.
 	clustering bool
-	// guide, if set while clustering, confines each node to the clusters that began with
-	// a node of the same value.
+	// guide, if set while clustering, hides from each node the neighbours with another value.
 	guide []int32
 	// onlySingletons, while clustering, lets only nodes that are still alone move.
 	onlySingletons bool
@@ -129,6 +128,8 @@ func (m *mover) moveInTurn(nodes []int32) (total float64) {
 // draftSpace returns the most nodes in a chunk of a level of n.
 func draftSpace(n int) int { return min(par.Count(n, 32*leastRounds)*32, mostChunkNodes) }
 
+// sweepInRounds alternates two phases: the even ones commit a round and claim the next, and the
+// odd ones draft.
 func (m *mover) sweepInRounds(work float64) (total float64) {
 	chunkWork := min(max(work/chunksPerSweep, leastChunkWork), mostChunkWork)
 	words := min(max(int(float64(len(m.due))*chunkWork/work), 1), draftSpace(m.nodes())/32)
@@ -149,11 +150,7 @@ func (m *mover) sweepInRounds(work float64) (total float64) {
 		}
 		c.moves, c.due = c.moves[:0], c.due[:0]
 		if next := phase/2*width + k; next < len(order) && !m.stopped() {
-			lo := int(order[next]) * words
-			due := m.due[lo:min(lo+words, len(m.due))]
-			c.lo, c.due = int32(32*lo), append(c.due, due...)
-			c.random = random(seed + uint64(lo))
-			clear(due)
+			m.claim(c, int(order[next])*words, words, seed)
 		}
 	})
 	for k := range m.chunks {
@@ -162,6 +159,13 @@ func (m *mover) sweepInRounds(work float64) (total float64) {
 		c.gain, c.postponed = 0, c.postponed[:0]
 	}
 	return total
+}
+
+// claim hands a chunk the due nodes in so many words of the set.
+func (m *mover) claim(c *chunk, first, words int, seed uint64) {
+	due := m.due[first:min(first+words, len(m.due))]
+	c.lo, c.due, c.random = int32(32*first), append(c.due, due...), random(seed+uint64(first))
+	clear(due)
 }
 
 // draft lists the moves that a chunk's nodes wish to make.

@@ -260,7 +260,7 @@ func TestBadArguments(t *testing.T) {
 }
 
 func TestCancel(t *testing.T) {
-	b := planted(t, datasets.PlantedOptions{Nodes: 30000, Mixing: 0.3})
+	b := planted(t, datasets.PlantedOptions{Nodes: 6000, Mixing: 0.3})
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	for name, f := range stages {

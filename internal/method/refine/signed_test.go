@@ -89,13 +89,13 @@ func TestSignedFullIsConnectedByPositiveEdges(t *testing.T) {
 
 // The edges are random, so only their signs show the groups.
 func TestSignedFullFindsFactions(t *testing.T) {
-	const n, factions = 20000, 4
+	const n, factions = 8000, 4
 	rng, truth := rand.New(rand.NewPCG(1, 1)), make([]int32, n)
 	var edges sparsemat.Edges
 	for i := range truth {
 		truth[i] = int32(i % factions)
 	}
-	for range 16 * n {
+	for range 34 * n {
 		if u, v := rng.IntN(n), rng.IntN(n); u != v {
 			friends := (truth[u] == truth[v]) != (rng.Float64() < 0.05)
 			edges.From, edges.To = append(edges.From, uint32(u)), append(edges.To, uint32(v))

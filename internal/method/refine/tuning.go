@@ -95,6 +95,10 @@ const (
 	entriesPerRoom, leastRoom = 4, 1 << 23
 	// The top levels may overdraw the room, since the noise of a thin sample would decide their merges.
 	leastRoomLeft = 1 << 21
+	// The size of an aggregate is judged from every sampledStride-th row, and its weights from
+	// sampledWeights of theirs. A sample aims at sampleFill of its room, since too much means
+	// drawing it again.
+	sampledStride, sampledTasks, sampledWeights, sampleFill = 32, 64, 4096, 0.9
 )
 
 // The division of work, counted in entries. It must not depend on the number of threads.

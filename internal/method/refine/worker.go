@@ -26,10 +26,8 @@ func (w *worker) reserve(entries int) {
 }
 
 // readLabels fills columns and around from the rows of some nodes, and returns their length.
-func (w *worker) readLabels(l *level, nodes, labels []int32) (entries int) {
-	for _, i := range nodes {
-		entries += int(l.end[i] - l.start[i])
-	}
+func (w *worker) readLabels(l *level, nodes, labels []int32) int {
+	entries := int(l.entriesOf(nodes))
 	w.reserve(entries)
 	w.columns = concatenate(w.columns, l, l.columns, nodes, entries)
 	around := w.around[:len(w.columns)]
