@@ -45,7 +45,7 @@ func (a *app) load(ctx context.Context, source string, opts graphio.Options) (*s
 	if err := opts.Validate(); err != nil {
 		return nil, usageError{err}
 	}
-	opts.Threads, opts.MaxMemory = a.threads, sysmem.Tighter(int64(a.maxMemory), sysmem.Limit())
+	opts.Threads, opts.MaxMemory = a.threads, a.readingLimit()
 	if source == "-" && isTerminal(a.stdin) && a.ranks == nil {
 		a.log.printf("reading a graph from the terminal; end it with Ctrl-D")
 	} else {
@@ -61,7 +61,7 @@ func (a *app) load(ctx context.Context, source string, opts graphio.Options) (*s
 		}
 		// A read from a pipe can block for good, and Ctrl-C must still work.
 		read, err = abandonable(ctx, func() (*graphio.Result, error) { return a.read(ctx, source, opts) })
-		if err == nil && len(read.Graph.Columns) > 1<<20 {
+		if err == nil && read.Format != graphio.CSR && len(read.Graph.Columns) > 1<<20 {
 			debug.FreeOSMemory() // or the reader's garbage would add to the peak of what follows
 		}
 		return err
@@ -76,6 +76,13 @@ func (a *app) load(ctx context.Context, source string, opts graphio.Options) (*s
 		a.log.notice(fmt.Sprintf("reading the graph took %s, which is more than --max-memory; a .csr.zst takes the least", humanize.Bytes(uint64(peak))))
 	}
 	return read.Graph, nil
+}
+
+// readingLimit is the memory that the program itself leaves to a reader. Under a limit
+// that is too small for both, the work that follows says how much is needed.
+func (a *app) readingLimit() int64 {
+	limit := sysmem.Tighter(int64(a.maxMemory), sysmem.Limit())
+	return max(limit-programMemory, limit/2)
 }
 
 func (a *app) read(ctx context.Context, source string, opts graphio.Options) (*graphio.Result, error) {

@@ -13,8 +13,13 @@ import (
 // parseChunks works through the text in waves. While one thread reads the next
 // wave, the others parse this one; then merge takes the results in file order,
 // with no parse running. So the first fault in the file is the one reported.
-func parseChunks[T any](threads int, body *textio.Chunker, parse func(textio.Chunk) (T, error), merge func(T) error) error {
+func parseChunks[T any](in *input, body *textio.Chunker, parse func(textio.Chunk) (T, error), merge func(T) error) error {
+	threads := in.opts.Threads
 	size := min(8*par.Threads(threads), 64)
+	// Two waves of text are held, and what is parsed from one.
+	var waveBytes int64
+	in.memory.watch(func() int64 { return 3 * waveBytes })
+	defer func() { waveBytes = 0 }()
 	readWave := func(wave []textio.Chunk) (_ []textio.Chunk, err error) {
 		wave = wave[:size]
 		for i := range wave {
@@ -34,7 +39,9 @@ func parseChunks[T any](threads int, body *textio.Chunker, parse func(textio.Chu
 				next, readErr = readWave(next)
 			}
 		})
+		waveBytes = 0
 		for i := range wave {
+			waveBytes += int64(len(wave[i].Text))
 			if errs[i] != nil {
 				return errs[i]
 			}

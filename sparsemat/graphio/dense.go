@@ -43,7 +43,7 @@ func readDenseMatrix(in *input) (*sparsemat.Graph, error) {
 	}
 	r.edges, r.zeros = in.newEdgeStore(!in.opts.Unweighted, true), in.newEdgeStore(false, true)
 	in.memory.watchNames(&r.labels)
-	if err := parseChunks(in.opts.Threads, r.Body, r.parse, r.merge); err != nil {
+	if err := parseChunks(in, r.Body, r.parse, r.merge); err != nil {
 		return nil, err
 	}
 	if r.missing > 0 {

@@ -36,7 +36,7 @@ func readEdgeList(in *input) (*sparsemat.Graph, error) {
 	}
 	r := edgeReader{edgeLayout: layout, c: in.newCollector(layout.weight >= 0, layout.konect)}
 	r.c.stacked = layout.stacked
-	if err := parseChunks(in.opts.Threads, layout.Body, r.parse, r.merge); err != nil {
+	if err := parseChunks(in, layout.Body, r.parse, r.merge); err != nil {
 		return nil, err
 	}
 	if err := r.conclude(in); err != nil {

@@ -83,7 +83,7 @@ func TestRepeatsTakeNoMemory(t *testing.T) {
 		{coordinate + "pattern general\n2 2 2000000\n", "1 2\n2 1\n", "", "1,2: 1-2"},
 	} {
 		file := io.MultiReader(newRows(c.start, strings.Repeat(c.block, 1000), rows/2000), strings.NewReader(c.end))
-		r, err := graphio.Read(t.Context(), file, "-", graphio.Options{MaxMemory: 12 << 20})
+		r, err := graphio.Read(t.Context(), file, "-", graphio.Options{MaxMemory: 18 << 20, Threads: 1})
 		if err != nil || sketch(r.Graph) != c.want || r.Notices[0] != "merged 1999998 repeated edges" {
 			t.Errorf("%q gives %+v, %v", c.start, r, err)
 		}

@@ -27,7 +27,7 @@ func readMatrixMarket(in *input) (*sparsemat.Graph, error) {
 	if h.array {
 		parse, merge = r.parseValues, r.mergeValues
 	}
-	if err := parseChunks(in.opts.Threads, textio.NewChunker(lines.Rest(), mtxDialect, h.line+1), parse, merge); err != nil {
+	if err := parseChunks(in, textio.NewChunker(lines.Rest(), mtxDialect, h.line+1), parse, merge); err != nil {
 		return nil, err
 	}
 	if r.count != h.entries {

@@ -106,6 +106,10 @@ func fileError(name string, err error) error {
 
 // open finds the format, and sets in.text or in.file as that format needs.
 func (in *input) open(r io.Reader, whole *io.SectionReader) (*format, error) {
+	if in.opts.Format == "" && whole != nil && isOwnFile(whole) {
+		in.file = whole
+		return formatNamed(CSR), nil
+	}
 	raw := &recorder{r: r}
 	decompressor, err := textio.NewDecompressor(raw, in.opts.MaxMemory)
 	if err != nil {
