@@ -30,7 +30,7 @@ type edgeCounts struct {
 	rows, arcs, weightless int64
 }
 
-func (c *edgeCounts) add(other edgeCounts) {
+func (c *edgeCounts) addCounts(other edgeCounts) {
 	c.rows += other.rows
 	c.arcs += other.arcs
 	c.weightless += other.weightless

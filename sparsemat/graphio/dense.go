@@ -171,12 +171,15 @@ func (r *denseReader) shape(in *input, set *edgeSet) (shape, error) {
 	if r.labelled {
 		rows.names = r.labels.Strings()
 	}
-	if name, found := sharedName(columns.pack(), 0, columns.count); found {
+	if name, found := sharedName(columns.pack(), columns.count); found {
 		return shape{}, textio.Errorf(r.Top[r.titles].Line, "a second column is labelled %s", textio.Show(name))
 	}
 	matches, zeros := matchLabels(rows.names, columns.names), r.zeros.take(true)
 	if rows.count != columns.count || in.opts.Bipartite || matches == nil && !isMadeUp(rows.names) && !isMadeUp(columns.names) {
 		if !in.opts.Bipartite {
+			if label, found := strayLabel(rows.names, columns.names); found {
+				return shape{}, fmt.Errorf("the rows and the columns share most of their labels, but not %s; make them the same, or pass --bipartite", textio.Show(label))
+			}
 			in.notef("read a matrix of %d × %d as a bipartite graph of its rows and its columns", rows.count, columns.count)
 		}
 		set.shiftTargets(rows.count)
@@ -202,6 +205,17 @@ func (r *denseReader) shape(in *input, set *edgeSet) (shape, error) {
 		names = columns.names
 	}
 	return shape{nodes: rows.count, names: compactNames(names), directed: true}, nil
+}
+
+// strayLabel returns a label that only one side has, if the two share most of their
+// words. A row of totals or a misspelt name must not turn the graph into another.
+func strayLabel(rows, columns []string) (label string, found bool) {
+	p := profileOf(slices.Concat(rows, columns))
+	stray := slices.IndexFunc(p.values, func(label string) bool { return p.counts[label] == 1 })
+	if stray < 0 || p.share(func(label string) bool { return p.counts[label] > 1 && !textio.IsNumber(label) }) <= 0.5 {
+		return "", false
+	}
+	return p.values[stray], true
 }
 
 // keepZeros adds the cells of a square matrix that are 0 if it is a full table of

@@ -241,7 +241,7 @@ func (r *edgeReader) merge(e *edgeChunk) error {
 	if err := r.c.nodes.admit(e); err != nil {
 		return err
 	}
-	r.c.edgeCounts.add(e.edgeCounts)
+	r.c.addCounts(e.edgeCounts)
 	r.tagged += e.tagged
 	r.rowLike += e.rowLike
 	if e.kinds == nil {

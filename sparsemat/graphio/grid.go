@@ -6,6 +6,9 @@ import (
 	"slices"
 	"strconv"
 
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/ssbig/ssbig/internal/storage/rawcsr"
 	"github.com/ssbig/ssbig/internal/storage/textio"
 )
 
@@ -64,7 +67,8 @@ func countsFrom(labels []string, first int) bool {
 
 func isMadeUp(labels []string) bool { return countsFrom(labels, 0) || countsFrom(labels, 1) }
 
-// findGrid lays out a table as a matrix. ok is false if a row is short, or a cell is no number.
+// findGrid lays out a table as a matrix. ok is false unless nearly all rows are full
+// of numbers; reading the matrix reports the few that are not.
 // stated is the value of --header.
 func findGrid(t *textio.Table, stated string) (g grid, ok bool) {
 	rows := t.Top
@@ -97,7 +101,29 @@ func findGrid(t *textio.Table, stated string) (g grid, ok bool) {
 		g.columns--
 	}
 	ok = len(g.rows) > 0 && g.columns > 0 && (g.header == nil || len(g.header) == g.columns)
-	return g, ok && !slices.ContainsFunc(g.rows, func(r textio.Row) bool { return !r.HasFields(width) || !allCells(g.cells(r)) })
+	return g, ok && g.faults(width) <= len(g.rows)/10+rawcsr.Bit(len(g.rows) > 2 && g.columns > 3)
+}
+
+// faults counts the rows that are short, or have a cell that is no number.
+func (g grid) faults(width int) (rows int) {
+	for _, r := range g.rows {
+		rows += rawcsr.Bit(!r.HasFields(width) || !allCells(g.cells(r)))
+	}
+	return rows
+}
+
+// namesItsRows reports whether one of the first rows holds most of the words that start
+// the rows below it, above numbers. Only a matrix does, whatever else is wrong with it.
+func namesItsRows(top []textio.Row) bool {
+	for k, header := range top[:min(len(top), 3)] {
+		labels, below := profileOfColumn(top[k+1:], 0), top[len(top)/2:]
+		named := labels.share(func(label string) bool { return !textio.IsNumber(label) && slices.Contains(header.Fields, label) })
+		numbers := min(profileOfColumn(below, 1).share(isCell), profileOfColumn(below, 2).share(isCell))
+		if len(labels.values) > 2 && labels.isDistinct() && named > 0.5 && numbers >= 0.5 {
+			return true
+		}
+	}
+	return false
 }
 
 // isHeader judges the row above g.rows.
@@ -150,7 +176,7 @@ func labelKey(label string) string {
 	if len(label) > 1 && (label[0] == 'X' || label[0] == 'V') && textio.IsDigits(label[1:2]) {
 		label = label[1:]
 	}
-	return textio.Key(label)
+	return textio.Key(norm.NFC.String(label))
 }
 
 // matchLabels returns the column that bears the label of each row, or nil unless
@@ -221,7 +247,8 @@ func (g grid) hasDiagonal(value float64) bool {
 // couldBeEnds reports whether the first two columns of cells could name nodes. In a
 // matrix they are fractions, or missing, or often equal.
 func (g grid) couldBeEnds() (could, overlapping bool) {
-	s, loops := sample{}, 0
+	var sources, targets []string
+	loops := 0
 	for i := range g.rows {
 		a, b := g.cell(i, 0), g.cell(i, 1)
 		if !textio.IsNumber(a) || !textio.IsNumber(b) {
@@ -230,9 +257,9 @@ func (g grid) couldBeEnds() (could, overlapping bool) {
 		if a == b {
 			loops++
 		}
-		s.rows = append(s.rows, textio.Row{Fields: []string{a, b}})
+		sources, targets = append(sources, a), append(targets, b)
 	}
-	a, b := s.profile(0, newColumns()), s.profile(1, newColumns())
+	a, b := profileOf(sources), profileOf(targets)
 	if a.isFractions() && b.isFractions() || 5*loops > len(g.rows) && loops > 1 || len(g.rows) > 2 && g.isBinary() {
 		return false, false
 	}

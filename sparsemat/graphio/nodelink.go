@@ -189,7 +189,7 @@ func (r *nodeLinkReader) resolve() (names []string, nodeOf []uint32, err error) 
 			names[u] = packed.At(u)
 		}
 	}
-	if name, found := sharedName(sparsemat.NamesOf(ids), 0, len(ids)); found {
+	if name, found := sharedName(sparsemat.NamesOf(ids), len(ids)); found {
 		return nil, nil, fmt.Errorf("a second node has the id %s", textio.Show(name))
 	}
 	for _, keys := range [][]string{ids, positions, labels} {

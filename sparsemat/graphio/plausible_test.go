@@ -186,6 +186,10 @@ var signCases = []formatCase{
 	{"nodes among the edges", "_id,_labels,_start,_end\n1,:P,,\n2,:P,,\n3,:P,,\n,,1,2\n", "1,2,3: 1-2", ""},
 }
 
+func TestATinyCycleIsNoMatrix(t *testing.T) {
+	formatCase{"cycle", "a b 2\nb c 2\nc d 2\nd a 2\n", "a,b,c,d: a-b=2 a-d=2 b-c=2 c-d=2", ""}.check(t, "-", graphio.Options{})
+}
+
 func TestSignsAgainstAnEdgeList(t *testing.T) { checkFormatCases(t, "-", signCases) }
 
 // Each file holds the weights 0.5 and 2 under the name score.

@@ -18,12 +18,23 @@ type profile struct {
 
 // profile leaves out the rows that are nodes.
 func (s sample) profile(column int, c columns) profile {
-	p := profile{counts: map[string]int{}}
+	var values []string
 	for _, r := range s.rows {
 		if value := r.Field(column); value != "" && (c.node < 0 || r.Field(c.source) != "") {
-			p.values = append(p.values, value)
-			p.counts[value]++
+			values = append(values, value)
 		}
+	}
+	return profileOf(values)
+}
+
+func profileOfColumn(rows []textio.Row, column int) profile {
+	return sample{rows: rows}.profile(column, newColumns())
+}
+
+func profileOf(values []string) profile {
+	p := profile{values: values, counts: make(map[string]int, len(values))}
+	for _, value := range values {
+		p.counts[value]++
 	}
 	return p
 }

@@ -258,7 +258,7 @@ func (l *labelSet) names(in *input, nodes int, ids sparsemat.Names) sparsemat.Na
 		}
 	}
 	names := compactNames(list)
-	if name, found := sharedName(names, 0, nodes); found {
+	if name, found := sharedName(names, nodes); found {
 		in.notef("nodes are named by id, because more than one is labelled %s", textio.Show(name))
 		return ids
 	}

@@ -41,7 +41,7 @@ func (in *input) kindOfTable(t *textio.Table) Format {
 	}
 	g, isGrid := findGrid(t, in.opts.Header)
 	switch {
-	case isGrid && (g.hasSameLabels() || source < 0 && g.isMatrix() && !isAdjacencyList(t)):
+	case isGrid && (g.hasSameLabels() || source < 0 && g.isMatrix() && !isAdjacencyList(t)), source < 0 && namesItsRows(t.Top):
 		return DenseMatrix
 	case source >= 0:
 		return ""
@@ -63,7 +63,7 @@ func countWidths(rows []textio.Row) int {
 }
 
 func hasDistinctHeads(rows []textio.Row) bool {
-	return sample{rows: rows}.profile(0, newColumns()).isDistinct()
+	return profileOfColumn(rows, 0).isDistinct()
 }
 
 // networkxStamp is the second line of the files of networkx's write_adjlist.
@@ -73,19 +73,17 @@ var networkxStamp = regexp.MustCompile(`^# GMT \w{3} \w{3} `)
 // on with nodes, each once, that start rows too.
 func isAdjacencyList(t *textio.Table) bool {
 	rows := t.Top
-	heads := sample{rows: rows}.profile(0, newColumns())
+	heads := profileOfColumn(rows, 0)
 	if !heads.isDistinct() || len(rows) == 0 {
 		return false
 	}
-	others, distinct := profile{counts: map[string]int{}}, 0
+	var neighbours []string
+	distinct := 0
 	for _, r := range rows {
-		sorted := slices.Sorted(slices.Values(r.Fields[1:]))
-		distinct += len(slices.Compact(sorted))
-		for _, name := range r.Fields[1:] {
-			others.counts[name]++
-		}
-		others.values = append(others.values, r.Fields[1:]...)
+		distinct += len(slices.Compact(slices.Sorted(slices.Values(r.Fields[1:]))))
+		neighbours = append(neighbours, r.Fields[1:]...)
 	}
+	others := profileOf(neighbours)
 	if slices.ContainsFunc(others.values, isDictionary) {
 		return false
 	}
@@ -106,9 +104,7 @@ func isAdjacencyList(t *textio.Table) bool {
 // isSIF reports whether the second column holds a few words for kinds of edges, and
 // the others the names of nodes.
 func isSIF(t *textio.Table) bool {
-	s := sample{rows: t.Top}
-	c := newColumns()
-	sources, kinds, targets := s.profile(0, c), s.profile(1, c), s.profile(2, c)
+	sources, kinds, targets := profileOfColumn(t.Top, 0), profileOfColumn(t.Top, 1), profileOfColumn(t.Top, 2)
 	if len(kinds.values) < 3 || len(targets.values) < len(kinds.values) || t.Delimiter != '\t' && t.Delimiter != textio.Blanks || len(t.Header.Fields) > 0 {
 		return false
 	}
@@ -116,7 +112,7 @@ func isSIF(t *textio.Table) bool {
 		return false
 	}
 	// Further fields are targets in SIF, so they must not be weights or remarks.
-	if further := s.profile(3, c); len(further.values) > 0 && (further.share(textio.IsNumber) > targets.share(textio.IsNumber) || countWidths(t.Top) == 1) {
+	if further := profileOfColumn(t.Top, 3); len(further.values) > 0 && (further.share(textio.IsNumber) > targets.share(textio.IsNumber) || countWidths(t.Top) == 1) {
 		return false
 	}
 	// A number after two names is a weight.

@@ -175,14 +175,14 @@ func (o *output) escapedNames(escape func(dst, name []byte) []byte) sparsemat.Na
 	return sparsemat.NamesOf(names)
 }
 
-// sharedName returns a name that two of the nodes from lo to hi-1 have, if any.
-func sharedName(names sparsemat.Names, lo, hi int) (name []byte, found bool) {
+// sharedName returns a name that two of the nodes have, if any.
+func sharedName(names sparsemat.Names, nodes int) (name []byte, found bool) {
 	if _, numbered := names.Numbered(); numbered {
 		return nil, false
 	}
 	var seen textio.Interner
-	for u := lo; u < hi; u++ {
-		if name = names.Append(name[:0], u); int(seen.Add(name)) != u-lo {
+	for u := range nodes {
+		if name = names.Append(name[:0], u); int(seen.Add(name)) != u {
 			return name, true
 		}
 	}

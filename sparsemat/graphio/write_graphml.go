@@ -77,7 +77,7 @@ func (o *output) graphMLNodes() (sparsemat.Names, []Attribute) {
 		}
 		attributes = append(attributes, Attribute{Name: sideAttribute, Ints: sides})
 	}
-	name, unfit := sharedName(g.Names, 0, g.Nodes())
+	name, unfit := sharedName(g.Names, g.Nodes())
 	if !unfit {
 		name, unfit = o.findName(isXMLText)
 	}

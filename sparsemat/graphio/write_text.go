@@ -102,7 +102,7 @@ func (o *output) table(delimiter string, escape func(dst, name []byte) []byte) e
 // reports what such a list loses.
 func (o *output) listedNames(escape func(dst, name []byte) []byte) (sparsemat.Names, error) {
 	g := o.g
-	if name, found := sharedName(g.Names, 0, g.Nodes()); found {
+	if name, found := sharedName(g.Names, g.Nodes()); found {
 		return g.Names, fmt.Errorf("two nodes are named %s, and a list of edges would make them one; write .csr.zst or .graphml", textio.Show(name))
 	}
 	if name, found := o.findName(func(b []byte) bool { return len(b) > 0 && utf8.Valid(b) && bytes.IndexByte(b, 0) < 0 }); found {

@@ -32,7 +32,7 @@ const groupRows = 1 << 20
 // the compression that every reader of Parquet knows. It keeps the first error for
 // Close, and writes nothing after it.
 type Writer struct {
-	w      *parquet.Writer
+	w      *parquet.GenericWriter[any]
 	cells  [][]parquet.Value // by column
 	text   []byte
 	column int
@@ -60,7 +60,7 @@ func NewWriter(w io.Writer, fields ...Field) *Writer {
 	}
 	schema := parquet.NewSchema("schema", parquet.SchemaOf(reflect.New(reflect.StructOf(members)).Interface()))
 	return &Writer{
-		w:     parquet.NewWriter(w, schema, parquet.Compression(&parquet.Snappy), parquet.DataPageVersion(1)),
+		w:     parquet.NewGenericWriter[any](w, schema, parquet.Compression(&parquet.Snappy), parquet.DataPageVersion(1)),
 		cells: make([][]parquet.Value, len(fields)),
 	}
 }

@@ -21,7 +21,7 @@ func (o Options) Validate() error {
 		return err
 	}
 	if _, ok := o.delimiter(); !ok {
-		return fmt.Errorf("--delimiter %q is not tab, space, comma, semicolon, pipe or punctuation such as ::", o.Delimiter)
+		return fmt.Errorf("--delimiter %q is not tab, space, comma, semicolon, pipe or punctuation", o.Delimiter)
 	}
 	if _, ok := o.header(); !ok {
 		return fmt.Errorf("--header %q is not auto, yes or no", o.Header)
