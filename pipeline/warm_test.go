@@ -101,9 +101,9 @@ func TestInitAfterAChange(t *testing.T) {
 		graph datasets.PlantedOptions
 		opts  pipeline.Options
 	}{
-		"block model": {datasets.PlantedOptions{Nodes: 3000, Groups: 3, Mixing: 0.3, MeanDegree: 10}, pipeline.Options{}},
-		"modularity":  {datasets.PlantedOptions{Nodes: 3000, Groups: 30, Mixing: 0.2}, pipeline.Options{Level: pipeline.Coarse}},
-		"roles":       {datasets.PlantedOptions{Nodes: 1500, Groups: 25, Mixing: 0.1}, pipeline.Options{Directed: true}},
+		"block model": {datasets.PlantedOptions{Nodes: 1200, Groups: 3, Mixing: 0.3, MeanDegree: 10}, pipeline.Options{}},
+		"modularity":  {datasets.PlantedOptions{Nodes: 1200, Groups: 24, Mixing: 0.2}, pipeline.Options{Level: pipeline.Coarse}},
+		"roles":       {datasets.PlantedOptions{Nodes: 750, Groups: 21, SizeRatio: 1.5, MeanDegree: 10, Mixing: 0.1}, pipeline.Options{Directed: true}},
 	} {
 		g := plant(t, c.graph).Graph
 		warm := c.opts
@@ -130,28 +130,9 @@ func TestInitAfterAChange(t *testing.T) {
 	}
 }
 
-func TestInitMergesSmallPieces(t *testing.T) {
-	// No single node gains by leaving its clique, but each two cliques are now one community.
-	s, init := new(sketchpad), []int32(nil)
-	for pair := range 300 {
-		first := s.nodes
-		s.clique(20)
-		s.clique(20)
-		for k := range 100 {
-			s.link(first+k%20, first+20+(k+k/20)%20, 1)
-		}
-		s.link(first, max(0, first-1), 1)
-		init = append(init, spell(int32(2*pair), 20, int32(2*pair+1), 20)...)
-	}
-	g := s.graph(t)
-	if res := find(t, g, pipeline.Options{Init: init}); res.Modularity < find(t, g, pipeline.Options{}).Modularity-0.003 || len(res.Changes.Merged) == 0 {
-		t.Errorf("%d communities at %.4f", res.Communities, res.Modularity)
-	}
-}
-
 func TestInitMakesNoStructureOfNoise(t *testing.T) {
 	for _, degree := range []float64{4, 12} {
-		g := plant(t, datasets.PlantedOptions{Nodes: 3000, Groups: 1, MeanDegree: degree}).Graph
+		g := plant(t, datasets.PlantedOptions{Nodes: 800, Groups: 1, MeanDegree: degree}).Graph
 		for _, cut := range []pipeline.Options{{AlwaysSplit: true}, {Communities: 2}, {AlwaysSplit: true, Resolution: 10}} {
 			res := find(t, g, pipeline.Options{Init: find(t, g, cut).Community})
 			if res.Structured || res.Changes.Warm || metrics.AMI(res.Community, find(t, g, pipeline.Options{}).Community) < 1-1e-9 {

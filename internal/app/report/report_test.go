@@ -128,7 +128,7 @@ func TestKarateTables(t *testing.T) {
 	if want := []string{"12 21 14 0.250 34", "11 23 14 0.233 1", "6 7 10 0.417 25", "5 6 4 0.250 6"}; !slices.Equal(rows, want) {
 		t.Errorf("the communities are %q", rows)
 	}
-	if want := []link{{0, 1, 7}, {0, 2, 7}, {1, 2, 3}, {1, 3, 4}}; !slices.Equal(p.Links, want) {
+	if want := []link{{0, 1, 7, 0}, {0, 2, 7, 0}, {1, 2, 3, 0}, {1, 3, 4, 0}}; !slices.Equal(p.Links, want) {
 		t.Errorf("the links are %v", p.Links)
 	}
 	if len(p.Gateways) != 21 || len(p.Drawing.Links) != 78 || p.Overlapping == 0 || p.Overlaps[0].Node.Name != "1" {

@@ -88,3 +88,25 @@ func TestPerturbedMovesOnlyTheDoubtful(t *testing.T) {
 		t.Errorf("the node between stayed in %d of 100 runs", stayed)
 	}
 }
+
+func TestQuickUpdateMergesWhereNoNodeMoves(t *testing.T) {
+	// Each two cliques are now one community, but no single node gains by leaving its own.
+	const size, pairs = 40, 180
+	var edges sparsemat.Edges
+	start := make([]int32, 2*size*pairs)
+	for u := range start {
+		start[u] = int32(u / size)
+		for v := u - u%(2*size); v < u; v++ {
+			if u/size == v/size || (u+v)%4 == 0 {
+				edges.From, edges.To = append(edges.From, uint32(u)), append(edges.To, uint32(v))
+			}
+		}
+	}
+	g, _, err := sparsemat.Build(len(start), []sparsemat.Edges{edges}, sparsemat.BuildOptions{})
+	if err != nil || len(g.Columns) <= smallGraph {
+		t.Fatalf("want a large graph: %v", err)
+	}
+	if count := slices.Max(run(t, Update, g, start, Options{Quick: true})) + 1; count != pairs {
+		t.Errorf("%d communities, want %d", count, pairs)
+	}
+}
