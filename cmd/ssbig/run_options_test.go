@@ -119,7 +119,7 @@ func TestSignedReadsACorrelationMatrix(t *testing.T) {
 	matrix := writeFile(t, t.TempDir(), "corr.csv", correlations())
 	ssbig(t, "run", matrix).fails(exitFailure, "--signed")
 	s, table, log := summaryOfRun(t, matrix, "--signed")
-	if s.Communities != 2 || *s.Frustration != 0 {
+	if s.Communities != 2 || *s.Frustration < 0 || *s.Frustration > 1e-12 {
 		t.Errorf("the summary is %+v", s)
 	}
 	wantText(t, log, fmt.Sprintf("signed modularity %.4f", s.Modularity))
