@@ -78,6 +78,9 @@ const (
 	// broadMargin degrees are added to those that a round seems to need, since a round
 	// that falls short costs about four products more.
 	broadMargin = 2
+	// bulkMargin times the semicircle's radius is where a bulk may end, which unequal
+	// degrees widen.
+	bulkMargin = 1.25
 	// broadLeft pairs may be left to the narrow iteration, which converges so few in a
 	// step or two.
 	broadLeft = 2
