@@ -59,6 +59,12 @@ func sparseWeightedFar64NEON(dst, x, self, prev, values, scale *byte, offsets *i
 func tileWeighted64NEON(dst, x, values *byte, entries *uint32, count int)
 
 //go:noescape
+func widen64NEON(dst *float64, v *float32, rows int)
+
+//go:noescape
+func narrow64NEON(dst *float32, v *float64, rows int)
+
+//go:noescape
 func unpack32NEON(dst *float32, v *uint16, scale *float32, stride, rows int)
 
 //go:noescape

@@ -3046,6 +3046,47 @@ entry:
 done:
 	RET
 
+// func widen64NEON(dst *float64, v *float32, rows int)
+TEXT ·widen64NEON(SB), NOSPLIT, $0-24
+	MOVD dst+0(FP), R0
+	MOVD v+8(FP), R1
+	MOVD rows+16(FP), R2
+
+rows:
+	PRFM 2048(R1), PLDL1KEEP
+	FLDPQ 0(R1), (F0, F1)
+	WORD $0x0e617802 // VFCVTL V0.S2, V2.D2
+	WORD $0x4e617803 // VFCVTL2 V0.S4, V3.D2
+	WORD $0x0e617824 // VFCVTL V1.S2, V4.D2
+	WORD $0x4e617825 // VFCVTL2 V1.S4, V5.D2
+	FSTPQ (F2, F3), 0(R0)
+	FSTPQ (F4, F5), 32(R0)
+	ADD $64, R0
+	ADD $32, R1
+	SUBS $1, R2
+	BGT rows
+	RET
+
+// func narrow64NEON(dst *float32, v *float64, rows int)
+TEXT ·narrow64NEON(SB), NOSPLIT, $0-24
+	MOVD dst+0(FP), R0
+	MOVD v+8(FP), R1
+	MOVD rows+16(FP), R2
+
+rows:
+	FLDPQ 0(R1), (F0, F1)
+	FLDPQ 32(R1), (F2, F3)
+	WORD $0x0e616804 // VFCVTN V0.D2, V4.S2
+	WORD $0x4e616824 // VFCVTN2 V1.D2, V4.S4
+	WORD $0x0e616845 // VFCVTN V2.D2, V5.S2
+	WORD $0x4e616865 // VFCVTN2 V3.D2, V5.S4
+	FSTPQ (F4, F5), 0(R0)
+	ADD $32, R0
+	ADD $64, R1
+	SUBS $1, R2
+	BGT rows
+	RET
+
 // func unpack32NEON(dst *float32, v *uint16, scale *float32, stride, rows int)
 TEXT ·unpack32NEON(SB), NOSPLIT, $0-40
 	MOVD dst+0(FP), R0

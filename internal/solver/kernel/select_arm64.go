@@ -7,6 +7,7 @@ package kernel
 func assembly() []instructionSet {
 	return []instructionSet{{
 		name: "neon", lanes: 4, largest: largest32NEON, maxima: maxima32NEON, directions: directions32NEON, peak: peak32NEON, stream: stream, touch: touch,
+		convert: &convertRoutines{widen64NEON, narrow64NEON},
 		half: &halfRoutines{
 			unpack32NEON, pack32NEON, gramHalf32NEON, updateHalf32NEON,
 			sparseHalf32NEON, sparseHalfWeighted32NEON, sparseHalfFar32NEON, sparseHalfWeightedFar32NEON,

@@ -27,6 +27,8 @@ func main() {
 			tile(t, weighted)
 		}
 	}
+	widenRows()
+	narrowRows()
 	unpack()
 	pack()
 	gramHalf()
