@@ -188,8 +188,10 @@ func (r *run) weigh(ctx context.Context, s scope, coarse []int32) (out outcome, 
 		out.code = int(choseBranches)
 		s = s.with(out.parts)
 	}
-	// Where noise was found, pieces of it are still strewn about, and inference gathers them.
-	if even := s.measured.Among().Evenness(nil); !even.Even() && (out.code != int(choseBranches) || even.Lumpy()) {
+	// Pieces of noise may still be strewn about, which inference will gather.
+	links := s.measured.Among()
+	even := links.Evenness(nil).Even() || links.Evenness(links.NoiseUnions()).Even()
+	if !even && (out.code != int(choseBranches) || links.Lumpy(nil)) {
 		return out, nil
 	}
 	small, err := r.smallGroups(ctx, s)

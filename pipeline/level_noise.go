@@ -67,11 +67,9 @@ func (r *run) joinNoise(ctx context.Context, s scope, flat bool) ([]int32, error
 
 // suspects returns the sets of communities that are worth a test. Modularity cuts noise into
 // several pieces of like size, which link evenly to each other. Real graphs have many sets
-// of fewer, so those are tested only where the rest of the graph is a block model.
+// of fewer, so those are tested only if the graph is known to be a block model.
 func suspects(measured *blockmodel.Partition, into []int32, sets []int, flat bool) []int {
 	links := measured.Among()
-	rest := links.Evenness(into)
-	flat = flat || rest.Freedom >= leastFreedom && rest.Even()
 	return slices.DeleteFunc(sets, func(set int) bool {
 		alone, pieces, entries := slices.Repeat([]int32{-1}, len(into)), scope{}, 0.0
 		for k, to := range into {

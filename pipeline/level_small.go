@@ -22,12 +22,10 @@ import (
 // none or if the graph is no block model. It also returns those that modularity has found
 // only roughly because they are weak.
 func (r *run) smallGroups(ctx context.Context, s scope) ([]int32, error) {
-	s, divided, err := r.divideAll(ctx, s, probeShare)
-	if err != nil || len(s.sizes) > blockmodel.MostGroups || !divided && s.pieces() < leastPieces && s.even() {
+	s, shown, err := r.divideAll(ctx, s, probeShare)
+	divided := shown == showsParts
+	if err != nil || shown == showsMore || len(s.sizes) > blockmodel.MostGroups || !divided && s.pieces() < leastPieces && s.even() {
 		return nil, err
-	}
-	if divided && s.measured.Outward().Evenness(nil).Lumpy() {
-		return nil, nil
 	}
 	doubt := s.measured.Doubt()
 	switch {
@@ -75,7 +73,7 @@ func (r *run) inferAndMend(ctx context.Context, s scope) (scope, error) {
 			return s, err
 		}
 		s = s.with(fit.Labels)
-		if round == mostRepairs || allNoise(s) {
+		if round == mostRepairs || s.measured.Outward().Lumpy(nil) || allNoise(s) {
 			return s, nil
 		}
 		groups := len(s.sizes)
@@ -87,7 +85,8 @@ func (r *run) inferAndMend(ctx context.Context, s scope) (scope, error) {
 			s = s.with(joined)
 		}
 		if fit.Doubt > weakDoubt {
-			if s, _, err = r.divideAll(ctx, s, 1); err != nil {
+			var shown int
+			if s, shown, err = r.divideAll(ctx, s, 1); err != nil || shown == showsMore {
 				return s, err
 			}
 		}
@@ -99,8 +98,10 @@ func (r *run) inferAndMend(ctx context.Context, s scope) (scope, error) {
 
 // divideAll divides each community by its own modularity, and the parts again while they
 // divide. Each round begins with a probe, the first of them of this share of the edges, and
-// the search ends if that finds nothing.
-func (r *run) divideAll(ctx context.Context, s scope, share float64) (_ scope, divided bool, err error) {
+// the search ends if that finds nothing. It shows more than parts, and ends, if some parts
+// are far closer than others.
+func (r *run) divideAll(ctx context.Context, s scope, share float64) (_ scope, shown int, err error) {
+	weighted := comm.Any(s.graph, s.graph.Rows().Values != nil)
 	for range mostDivisions {
 		probe, rest := chooseProbe(s.measured, len(s.atLeast(leastSplit)), share)
 		parts, codes, err := inEach(ctx, s, probe, nil, func(in inner) (outcome, error) {
@@ -109,21 +110,28 @@ func (r *run) divideAll(ctx context.Context, s scope, share float64) (_ scope, d
 			}
 			return r.divide(ctx, in)
 		})
-		if err != nil || !slices.Contains(codes, showsParts) {
-			return s, divided, err
+		if mostShowMore(codes) {
+			return s, showsMore, err
+		}
+		if err != nil || slices.Max(codes) == showsNoise {
+			return s, shown, err
 		}
 		more, _, err := inEach(ctx, s, rest, nil, func(in inner) (outcome, error) { return r.divide(ctx, in) })
 		if err != nil {
-			return s, false, err
+			return s, shown, err
 		}
 		for i, part := range more {
 			parts[i] = max(parts[i], part)
 		}
 		s.nest(parts)
 		s = s.with(parts)
-		divided, share = true, probeShare
+		// Noise in weights makes modularity misplace so many nodes that only inference can tell.
+		if !weighted && s.measured.Outward().Lumpy(nil) {
+			return s, showsMore, nil
+		}
+		shown, share = showsParts, probeShare
 	}
-	return s, divided, nil
+	return s, shown, nil
 }
 
 // isLargeNoise reports whether a community is a large random graph, which modularity is slow
@@ -180,6 +188,7 @@ func (r *run) divide(ctx context.Context, in inner) (outcome, error) {
 	}
 	s := scope{graph: in.graph}.with(labels)
 	into, kept := s.measured.Among().NoiseUnions(), 0
+	lumpy := s.measured.Among().Lumpy(into)
 	for k := range into {
 		if s.sizes[k] == 1 {
 			into[k] = 0 // a node with no edge in its community, which inference will place
@@ -195,7 +204,19 @@ func (r *run) divide(ctx context.Context, in inner) (outcome, error) {
 			s.labels[i] = into[k]
 		}
 	}
+	if lumpy {
+		return outcome{s.labels, showsMore}, nil
+	}
 	return outcome{s.labels, showsParts}, nil
+}
+
+// mostShowMore reports whether most of the communities that divide show more than parts.
+func mostShowMore(codes []int) bool {
+	var counts [showsMore + 1]int
+	for _, code := range codes {
+		counts[code]++
+	}
+	return counts[showsMore] > counts[showsParts]
 }
 
 // resolve improves groups that are weak or tiny. Dividing cannot mend a group that lay

@@ -38,7 +38,7 @@ const (
 	leastTested, testedShare = 50, 0.9
 	// Groups are weak if inference expects to have the share weakDoubt of the nodes wrong.
 	// With less than leastDoubt it has nothing to add.
-	weakDoubt, leastDoubt = 0.02, 0.002
+	weakDoubt, leastDoubt = 0.02, 0.005
 	// faintTol is the residual that sets a faint group's eigenvalue apart from the bulk's.
 	faintTol = 3e-3
 	// perturbedRuns give a stability to about a tenth.

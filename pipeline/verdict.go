@@ -102,9 +102,10 @@ func (r *run) verdict(s *start, res *Result) (structured bool, words string) {
 // describeMain says what the main piece showed, and what became of it.
 func (r *run) describeMain(main mainFindings, subject string, cut bool) string {
 	o, kind := r.opts, "community structure"
-	if o.Mode == Multipartite {
+	switch o.Mode {
+	case Multipartite:
 		kind = "same-party structure"
-	} else if o.Mode == Mixed {
+	case Mixed:
 		kind = "structure"
 	}
 	fate := uncut

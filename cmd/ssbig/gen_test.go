@@ -98,7 +98,7 @@ func TestGenRefusesBadUsage(t *testing.T) {
 	} {
 		ssbig(t, append(strings.Fields("gen "+args), "-o", filepath.Join(dir, "g.edges"))...).fails(exitUsage, cause)
 	}
-	ssbig(t, "gen", "planted", "--nodes", "10000000", "--max-memory", "1GB").fails(exitFailure, "more than 1.7 GB")
+	ssbig(t, "gen", "planted", "--nodes", "10000000", "--max-memory", "1GB").fails(exitFailure, "more than 1.4 GB")
 	if left, _ := os.ReadDir(dir); len(left) > 0 {
 		t.Errorf("failures left %v behind", left)
 	}

@@ -13,6 +13,7 @@ type Links struct {
 	squares       [2]float64
 	// sampled is the share of the nodes whose edges were seen.
 	sampled float64
+	unions  []int32
 }
 
 // Among returns the table of edges among the largest groups.
@@ -88,16 +89,22 @@ func (e Evenness) Even() bool {
 	return e.Freedom < 1 || e.Chi2 <= (1+unevenByCell)*e.Freedom+unevenByEdge*e.Edges+evenSpreads*math.Sqrt(4*e.Freedom)
 }
 
-// Lumpy reports whether the statistic is beyond anything that better labels could mend.
-func (e Evenness) Lumpy() bool { return !e.Even() && e.Chi2-e.Freedom > lumpyByEdge*e.Edges }
+// Lumpy reports whether the edges between groups, whatever their weights, are more uneven than
+// better labels could mend. into is as for Evenness.
+func (t *Links) Lumpy(into []int32) bool {
+	e := t.evenness(t.count, 1, into)
+	return !e.Even() && e.Chi2-e.Freedom > lumpyByEdge*e.Edges
+}
 
 // Evenness compares the edges between groups with what the groups' totals lead one to
 // expect. into maps each group to the one that it counts as, or to -1 to leave it out; nil
 // takes the groups as they are.
-func (t *Links) Evenness(into []int32) Evenness {
-	seen, unit := make([]float64, len(t.weight)), t.unit(false)
+func (t *Links) Evenness(into []int32) Evenness { return t.evenness(t.weight, t.unit(false), into) }
+
+func (t *Links) evenness(table []float64, unit float64, into []int32) Evenness {
+	seen := make([]float64, len(table))
 	rowSums, columnSums := make([]float64, t.rows), make([]float64, t.columns)
-	for at, w := range t.weight {
+	for at, w := range table {
 		r, s := at/t.columns, at%t.columns
 		if into != nil {
 			r, s = int(into[r]), int(into[s])

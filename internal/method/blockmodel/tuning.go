@@ -50,7 +50,7 @@ const (
 	// in a full one. Real graphs add several times as much, or far more.
 	unevenByCell, unevenByEdge = 0.15, 0.005
 	// Even a group that is cut in two adds less than lumpyByEdge.
-	lumpyByEdge = 1
+	lumpyByEdge = 0.5
 
 	// Wedges are taken at sampledNodes nodes, among the first wedgeArms inner edges of each.
 	sampledNodes, wedgeArms = 1 << 10, 7

@@ -20,6 +20,13 @@ type cluster struct {
 // The groups are joined two by two, those with the densest link first. Each set is then
 // either one group, or its two halves at their best, whichever is shorter to describe.
 func (t *Links) NoiseUnions() []int32 {
+	if t.unions == nil {
+		t.unions = t.findUnions()
+	}
+	return slices.Clone(t.unions)
+}
+
+func (t *Links) findUnions() []int32 {
 	into := make([]int32, len(t.sizes))
 	for r := range into {
 		into[r] = int32(r)
