@@ -30,8 +30,11 @@ func (in *input) checkEnds(s sample, c columns) error {
 		column     int
 		own, other profile
 	}{{c.source, source, target}, {c.target, target, source}} {
+		if s.width < 3 {
+			break
+		}
 		sign := signOf(end.own, end.other)
-		if sign.what == "" || s.width < 3 {
+		if sign.what == "" {
 			continue
 		}
 		rival := s.rivalPair(c, end.column)
@@ -181,6 +184,9 @@ func (s sample) advise(rival pair, c columns, suspect int) string {
 
 // checkNames refuses names that are pieces of another syntax, or lists of names.
 func (s sample) checkNames(c columns, source, target profile) error {
+	if source.all(textio.IsDigits[string]) && target.all(textio.IsDigits[string]) {
+		return nil
+	}
 	// A few rows, or a header that names the ends, need the sign in both columns.
 	brokenSource, brokenTarget := source.share(isUnbalanced) > 0.5, target.share(isUnbalanced) > 0.5
 	if (brokenSource || brokenTarget) && c.guessed && len(s.rows) >= 3 || brokenSource && brokenTarget && overlap(source, target) == 0 && (c.guessed || len(s.rows) >= 3) {

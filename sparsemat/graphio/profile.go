@@ -65,7 +65,7 @@ func (p profile) isConstant() bool { return len(p.counts) == 1 }
 func (p profile) isDistinct() bool { return len(p.counts) == len(p.values) }
 
 func (p profile) isFractions() bool {
-	return p.isNumeric() && !p.all(textio.IsDigits[string]) && p.share(isFraction) >= 0.5
+	return !p.all(textio.IsDigits[string]) && p.isNumeric() && p.share(isFraction) >= 0.5
 }
 
 // isSorted reports whether the values are numbers that rise and never fall.

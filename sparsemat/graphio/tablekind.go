@@ -39,6 +39,9 @@ func (in *input) kindOfTable(t *textio.Table) Format {
 	if len(in.opts.Columns) > 0 || in.opts.Format == EdgeList || source >= 0 && t.Width <= widestList || stacked || parseKonect(t.Comments).present {
 		return ""
 	}
+	if countWidths(t.Top) == 1 && t.Width == 2 {
+		return ""
+	}
 	g, isGrid := findGrid(t, in.opts.Header)
 	switch {
 	case isGrid && (g.hasSameLabels() || source < 0 && g.isMatrix() && !isAdjacencyList(t)), source < 0 && namesItsRows(t.Top):

@@ -66,8 +66,14 @@ func (f *File) Names() []string {
 	return names
 }
 
-// Rows returns the number of rows that the footer states.
-func (f *File) Rows() int64 { return f.file.NumRows() }
+// Rows returns the number of rows in the row groups. Some writers leave the file's
+// own count at 0.
+func (f *File) Rows() (rows int64) {
+	for _, group := range f.file.RowGroups() {
+		rows += group.NumRows()
+	}
+	return rows
+}
 
 func damaged(err error) error {
 	return fmt.Errorf("the Parquet file is cut short or damaged: %.200s", strings.Join(strings.Fields(err.Error()), " "))
@@ -95,7 +101,9 @@ func (f *File) Scan(columns []int, allow func(bytes int64) error, visit func(blo
 	if len(columns) == 0 {
 		return nil
 	}
-	var rows int64
+	if stated := f.file.NumRows(); f.Rows() < stated {
+		return damaged(fmt.Errorf("it holds %d of %d rows", f.Rows(), stated))
+	}
 	for g, group := range f.file.RowGroups() {
 		need, err := f.pageBytes(g, columns)
 		if err == nil {
@@ -109,10 +117,6 @@ func (f *File) Scan(columns []int, allow func(bytes int64) error, visit func(blo
 		} else if err != nil {
 			return err
 		}
-		rows += group.NumRows()
-	}
-	if rows < f.Rows() {
-		return damaged(fmt.Errorf("it holds %d of %d rows", rows, f.Rows()))
 	}
 	return nil
 }
