@@ -115,6 +115,6 @@ func neededMemory(o outcome) string {
 
 func TestEigsNamesTheMemoryThatIsEnough(t *testing.T) {
 	graph := pathGraph(2000)
-	need := neededMemory(pipeTo(t, graph, "eigs", "-", "--extremal=2", "--max-memory=100kB"))
+	need := neededMemory(pipeTo(t, graph, "eigs", "-", "--extremal=2", "--max-memory=2MB"))
 	pipeTo(t, graph, "eigs", "-", "--extremal=2", "--max-memory", need).ok()
 }

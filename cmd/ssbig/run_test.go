@@ -125,7 +125,7 @@ func TestRunRefusals(t *testing.T) {
 }
 
 func TestRunNamesTheMemoryThatIsEnough(t *testing.T) {
-	need := neededMemory(pipeTo(t, cliqueRing(400), "run", "-", "--max-memory=100kB"))
+	need := neededMemory(pipeTo(t, cliqueRing(400), "run", "-", "--max-memory=2MB"))
 	pipeTo(t, cliqueRing(400), "run", "-", "--max-memory", need).ok()
 }
 

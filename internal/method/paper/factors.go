@@ -17,7 +17,8 @@ const (
 	ExactLimit = 3000
 	// ExactTol and SparseTol are the residuals that eigenpairs are taken to. The sparse
 	// matrix has an error of its own, beside which more digits would be lost.
-	ExactTol, SparseTol = 1e-6, 1e-2
+	ExactTol  = 1e-6
+	SparseTol = 1e-2
 )
 
 // Thresholded is the positive part of a low-rank matrix. Past ExactLimit rows, package
