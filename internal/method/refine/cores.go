@@ -94,7 +94,7 @@ func InCores(a *linop.Matrix, halo Halo, labels []int32, count int, shares []flo
 		sums[c]++
 		sums[count+int(c)] += shares[i]
 	}
-	a.Comm.Sum(sums)
+	a.Sum(sums)
 	d := s.newDiffusion(l, labels, sums[:count], sums[count:], a.Comm, halo)
 	d.run()
 	in := make([]bool, len(shares))

@@ -28,7 +28,7 @@ func (w window) place(u uint32) int64 {
 // where k(i,C) is the weight from i to C. Each bracket is the worth of a community to
 // the node, and is reckoned here times m. A new community is worth 0.
 func (m *mover) bestMove(w *worker, i int32, drafts window) (to int32, gain float64) {
-	from, own := m.p.labels[i], m.level.at(i)
+	from, own := m.p.labels[i], m.volumeOf(i)
 	rest := m.p.at(from).plus(w.pending.of(from)).minus(own)
 	if m.onlySingletons && (from != i || rest != volume{}) || m.sizes != nil && m.sizes[from] == 1 {
 		return from, 0

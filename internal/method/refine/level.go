@@ -29,6 +29,8 @@ type row struct {
 
 func (l *level) nodes() int { return len(l.start) }
 
+func (l *level) volumeOf(i int32) volume { return l.at(i) }
+
 func (l *level) neighbours(i int32) []uint32 { return l.columns[l.start[i]:l.end[i]] }
 
 func (l *level) entriesOf(nodes []int32) (entries int64) {

@@ -192,8 +192,8 @@ func (m *mover) draft(worker int, c *chunk) {
 			c.postponed = append(c.postponed, i)
 		default:
 			c.moves, c.gain = append(c.moves, move{i, to}), c.gain+gain
-			w.pending.add(m.p.labels[i], volume{}.minus(m.level.at(i)))
-			w.pending.add(to, m.level.at(i))
+			w.pending.add(m.p.labels[i], volume{}.minus(m.volumeOf(i)))
+			w.pending.add(to, m.volumeOf(i))
 			drafted[i-c.lo] = to
 		}
 	}
@@ -206,7 +206,7 @@ func (m *mover) draft(worker int, c *chunk) {
 }
 
 func (m *mover) commit(mv move) {
-	own := m.level.at(mv.node)
+	own := m.volumeOf(mv.node)
 	m.p.add(m.p.labels[mv.node], volume{}.minus(own))
 	m.p.add(mv.to, own)
 	m.p.labels[mv.node] = mv.to

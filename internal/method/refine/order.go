@@ -26,7 +26,7 @@ func (m *mover) byDegree(w *worker, nodes []int32, r *random) []int32 {
 		if lo == hi {
 			continue
 		}
-		touched += m.columns[lo] + m.columns[hi-1] + uint32(m.level.first[i]) + uint32(m.p.first[m.p.labels[i]])
+		touched += m.columns[lo] + m.columns[hi-1] + uint32(m.first[i]) + uint32(m.p.first[m.p.labels[i]])
 		if m.shares != nil {
 			touched += math.Float32bits(m.shares[lo]) + math.Float32bits(m.shares[hi-1])
 		}
@@ -52,7 +52,7 @@ func (m *mover) unsettled(nodes []int32) []int32 {
 	for lo := 0; lo < len(nodes); lo += screenBlock {
 		before, hi := kept, min(lo+screenBlock, len(nodes))
 		for _, i := range nodes[lo:hi] {
-			own := m.level.at(i)
+			own := m.volumeOf(i)
 			inside, outside := m.split(i, labels)
 			stay := inside - m.price(own).of(m.p.at(labels[i]).minus(own))
 			nodes[kept] = i
