@@ -75,10 +75,14 @@ class Trials:
         return mean(map(checks.count, self.partitions))
 
 
+def partitions_file(graph: Graph, method: str, *args: Argument) -> Path:
+    """Where a peer's partitions of a graph are kept."""
+    return graph.bench.folder("peers") / ("-".join(map(str, (graph.key, method, *args))) + ".npy")
+
+
 def trials(graph: Graph, method: str, *args: Argument, timed: bool = False) -> Trials:
     """Runs a peer, unless its partitions are kept from an earlier run and its time is not wanted."""
-    bench, key = graph.bench, "-".join(map(str, (graph.key, method, *args)))
-    path = bench.folder("peers") / f"{key}.npy"
+    bench, path = graph.bench, partitions_file(graph, method, *args)
 
     def run() -> dict[str, float]:
         draft = bench.scratch("labels.npy")
@@ -86,7 +90,7 @@ def trials(graph: Graph, method: str, *args: Argument, timed: bool = False) -> T
         draft.replace(path)
         return {"seconds": mean(json.loads(done.stdout))}
 
-    timing = bench.peer_timing(key, run) if timed else Timing({}, earlier=False)
+    timing = bench.peer_timing(path.stem, run) if timed else Timing({}, earlier=False)
     if not path.exists():
         run()
     return Trials(graph, list(np.load(path)), timing)

@@ -7,9 +7,9 @@ import checks
 import graphs
 import reference
 from checks import Ints
-from contest import Trials, communities, leiden, trials
+from contest import Trials, communities, leiden, partitions_file, trials
 from graphs import Graph
-from harness import Bench
+from harness import Bench, OutOfTime
 from tables import Table
 
 
@@ -21,17 +21,28 @@ def peer_scored(peer: Trials) -> str:
     return f"{peer.ami():z.3f} ({peer.count():,.0f})"
 
 
+def infomap_scored(graph: Graph) -> str:
+    """Infomap takes many minutes on weak groups, so a run that skips the slow peers shows only what is on record."""
+    if not graph.bench.time_peers and not partitions_file(graph, "infomap").exists():
+        return "not run"
+    try:
+        return peer_scored(trials(graph, "infomap"))
+    except OutOfTime:
+        return "out of time"
+
+
 def default(bench: Bench) -> list[Table]:
     table = Table(["model", "groups", "ssbig", "Leiden", "Infomap", "reference"])
     scores: list[list[float]] = []
     for model in blockmodels.COHESIVE:
         with table.attempt(model.name):
             graph = model.graph(bench)
-            labels, peers, best = communities(graph).labels, [leiden(graph), trials(graph, "infomap")], reference.ami(graph)
-            scores.append([graph.ami(labels), *(peer.ami() for peer in peers), best])
-            table.add(model.name, f"{len(model.sizes):,}", scored(graph, labels), *map(peer_scored, peers), f"{best:.3f}")
+            labels, peer, best = communities(graph).labels, leiden(graph), reference.ami(graph)
+            scores.append([graph.ami(labels), peer.ami(), best])
+            table.add(model.name, f"{len(model.sizes):,}", scored(graph, labels), peer_scored(peer), infomap_scored(graph), f"{best:.3f}")
     if scores:
-        table.add("mean", "", *(f"{mean(column):.3f}" for column in zip(*scores)))
+        ours, theirs, bests = (f"{mean(column):.3f}" for column in zip(*scores))
+        table.add("mean", "", ours, theirs, "", bests)
     return [table]
 
 

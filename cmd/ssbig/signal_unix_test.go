@@ -37,8 +37,14 @@ func fullPipe(t *testing.T) *os.File {
 	r, w, err := os.Pipe()
 	must(t, err)
 	t.Cleanup(func() { r.Close(); w.Close() })
-	must(t, w.SetWriteDeadline(time.Now().Add(50*time.Millisecond)))
-	_, _ = w.Write(make([]byte, 4<<20))
+	raw, err := w.SyscallConn()
+	must(t, err)
+	must(t, raw.Control(func(fd uintptr) {
+		// The pipe does not block, so a write fails once there is no room.
+		for block, err := make([]byte, 512), error(nil); err == nil || errors.Is(err, syscall.EINTR); {
+			_, err = syscall.Write(int(fd), block)
+		}
+	}))
 	return w
 }
 

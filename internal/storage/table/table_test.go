@@ -57,7 +57,7 @@ func TestPartsJoinToTheWhole(t *testing.T) {
 	parts[0].Part = Part{Continues: true}
 	parts[1].Part = Part{Follows: true, Continues: true}
 	parts[2].Part = Part{Follows: true, AfterRows: true}
-	for _, format := range Formats {
+	for _, format := range []Format{TSV, CSV, JSON} { // Parquet cannot be written in parts
 		if got, want := written(t, format, 1, parts...), written(t, format, 1, squares(0, 5)); !bytes.Equal(got, want) {
 			t.Errorf("%s: got\n%swant\n%s", format, got, want)
 		}
