@@ -13,10 +13,13 @@ import (
 const (
 	// programBytes is about what the runtime and the small matrices take.
 	programBytes = 24 << 20
-	// heldPerNode bytes stay for the whole run: labels, degrees and scalings.
-	heldPerNode = 40
-	// refinePerNode and refinePerEntry bytes bound the work space of refinement.
-	refinePerNode, refinePerEntry = 100, 6
+	// heldPerNode bytes stay through the solve: components, strengths and scalings.
+	heldPerNode = 24
+	// Refinement takes refinePerNode bytes, and for its aggregates the larger of
+	// aggregatePerNode and aggregatePerEntry. Inference takes less.
+	refinePerNode, aggregatePerNode, aggregatePerEntry = 60, 88, 2
+	// perturbedPerEntry bytes hold the random weights behind a node's stability.
+	perturbedPerEntry = 4
 	// membershipBytes is the room for one Membership in a slice that grows.
 	membershipBytes = 16
 )
@@ -37,8 +40,12 @@ func (r *run) budget(input *sparsemat.Graph) (spare int64, err error) {
 	}
 	rough := o.Refine == RefineFull && !o.sameParty() && o.Tol == 0
 	work := max(krylov.LeastSketchBytes(r.graph.Matrix(), pairs, rough), lowrank.Bytes(n, groups)+4*int64(pairs)*int64(n))
-	if o.Refine == RefineFull {
-		work = max(work, refinePerNode*int64(n)+refinePerEntry*int64(len(g.Columns)))
+	entries := int64(len(g.Columns))
+	refining := refinePerNode*int64(n) + max(aggregatePerNode*int64(n), aggregatePerEntry*entries)
+	if o.Confidence {
+		work = max(work, refining+perturbedPerEntry*entries)
+	} else if o.Refine == RefineFull {
+		work = max(work, refining)
 	}
 	// Every rank plans for the one that is worst off.
 	worst := []float64{float64(held - min(o.MaxMemory, 1<<53)), float64(work)}

@@ -11,7 +11,7 @@ from graphs import Graph
 from harness import Bench, Failed, Run, Skipped, cores, median_run
 from tables import Table, figure, megabytes, peer_seconds, speed_up
 
-STAGES = ["load", "eigen", "threshold", "assign", "refine"]
+STAGES = ["load", "eigen", "threshold", "assign", "refine", "level"]
 ESTIMATED_CORES = (16, 64)
 
 

@@ -31,9 +31,6 @@ import (
 	"github.com/ssbig/ssbig/internal/system/pages"
 )
 
-// BytesPerNode bounds the memory that Infer takes, its result included.
-const BytesPerNode = 2*4*(support+1) + 8
-
 // Options configures Infer.
 type Options struct {
 	// General gives every two groups a rate of their own, for at most MostGeneral groups.
