@@ -83,7 +83,9 @@ func (r *run) modelFits(ctx context.Context, s scope) (bool, error) {
 
 // posterior returns the probability of each node's own group.
 func (s scope) posterior(ctx context.Context) ([]float32, error) {
-	fit, err := s.infer(ctx, s.model())
+	opts := s.model()
+	opts.Calibrated = true
+	fit, err := s.infer(ctx, opts)
 	if err != nil {
 		return nil, err
 	}

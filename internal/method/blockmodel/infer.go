@@ -37,6 +37,9 @@ type Options struct {
 	// Otherwise each group has one rate inside and one outwards, and the work does not
 	// grow with the number of groups.
 	General bool
+	// Calibrated takes twice the care over the messages. The labels hardly gain by that, but
+	// in a sparse graph the beliefs are otherwise a few hundredths too sure.
+	Calibrated bool
 }
 
 // Fit is the outcome of inference.
@@ -60,6 +63,9 @@ func Infer(ctx context.Context, a *linop.Matrix, labels []int32, groups int, opt
 	var pool pages.Pool
 	defer pool.Release()
 	p := newPropagation(a, labels, groups, opts.General, &pool)
+	if opts.Calibrated {
+		p.rounds *= 2
+	}
 	fit := new(Fit)
 	for sweep := range mostSweeps {
 		if err := comm.Err(ctx, a); err != nil {

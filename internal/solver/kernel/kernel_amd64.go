@@ -62,9 +62,6 @@ func tileWeighted64AVX2(dst *byte, x *byte, values *byte, entries *uint32, count
 func largest32AVX2(keys *int32, tile *float32, anchors *float32, dim int, count int, mask int)
 
 //go:noescape
-func maxima32AVX2(anchors *uint32, cosines *float32, rows *int16, values *int16, first *int32, count int, stride int, pairs int, places int, mask int)
-
-//go:noescape
 func peak32AVX2(turns int)
 
 //go:noescape
@@ -104,10 +101,10 @@ func tileWeighted64AVX512(dst *byte, x *byte, values *byte, entries *uint32, cou
 func largest32AVX512(keys *int32, tile *float32, anchors *float32, dim int, count int, mask int)
 
 //go:noescape
-func maxima32AVX512(anchors *uint32, cosines *float32, rows *int16, values *int16, first *int32, count int, stride int, pairs int, places int, mask int)
+func peak32AVX512(turns int)
 
 //go:noescape
-func peak32AVX512(turns int)
+func maxima32AVX2(anchors *uint32, cosines *float32, rows *int16, values *int16, first *int32, count int, stride int, pairs int, places int, mask int)
 
 //go:noescape
 func rotate1x32AVX2(out *byte, in *byte, used *int, count int, c *byte, rows int)

@@ -2761,173 +2761,6 @@ dim:
 	VZEROUPPER
 	RET
 
-// func maxima32AVX2(anchors *uint32, cosines *float32, rows *int16, values *int16, first *int32, count int, stride int, pairs int, places int, mask int)
-// Requires: AVX, AVX2
-TEXT ·maxima32AVX2(SB), NOSPLIT, $0-80
-	MOVQ         anchors+0(FP), AX
-	MOVQ         cosines+8(FP), CX
-	MOVQ         rows+16(FP), DX
-	MOVQ         count+40(FP), BX
-	MOVQ         stride+48(FP), SI
-	SHLQ         $0x01, SI
-	MOVQ         mask+72(FP), DI
-	VMOVQ        DI, X0
-	VPBROADCASTD X0, Y0
-	MOVQ         $+1, DI
-	VMOVQ        DI, X1
-	VPBROADCASTD X1, Y1
-
-group:
-	MOVQ    first+32(FP), DI
-	VMOVUPS (DI), Y2
-	VMOVUPS 32(DI), Y3
-	VMOVUPS Y2, (AX)
-	VMOVUPS Y3, 32(AX)
-	VMOVUPS Y2, 64(AX)
-	VMOVUPS Y3, 96(AX)
-	VMOVUPS Y2, 128(AX)
-	VMOVUPS Y3, 160(AX)
-	VMOVUPS Y2, 192(AX)
-	VMOVUPS Y3, 224(AX)
-	MOVQ    values+24(FP), DI
-	MOVQ    places+64(FP), R8
-
-place:
-	VXORPS Y4, Y4, Y4
-	VXORPS Y5, Y5, Y5
-	VXORPS Y6, Y6, Y6
-	VXORPS Y7, Y7, Y7
-	VXORPS Y8, Y8, Y8
-	VXORPS Y9, Y9, Y9
-	VXORPS Y10, Y10, Y10
-	VXORPS Y11, Y11, Y11
-	MOVQ   pairs+56(FP), R9
-	MOVQ   DX, R10
-	LEAQ   (R10)(SI*2), R11
-
-pair:
-	VMOVUPS      (DI), Y12
-	VMOVUPS      32(DI), Y13
-	VBROADCASTSS (R10), Y14
-	VPMADDWD     Y14, Y12, Y15
-	VPADDD       Y15, Y4, Y4
-	VPMADDWD     Y14, Y13, Y14
-	VPADDD       Y14, Y5, Y5
-	VBROADCASTSS (R10)(SI*1), Y14
-	VPMADDWD     Y14, Y12, Y15
-	VPADDD       Y15, Y6, Y6
-	VPMADDWD     Y14, Y13, Y14
-	VPADDD       Y14, Y7, Y7
-	VBROADCASTSS (R11), Y14
-	VPMADDWD     Y14, Y12, Y15
-	VPADDD       Y15, Y8, Y8
-	VPMADDWD     Y14, Y13, Y14
-	VPADDD       Y14, Y9, Y9
-	VBROADCASTSS (R11)(SI*1), Y14
-	VPMADDWD     Y14, Y12, Y12
-	VPADDD       Y12, Y10, Y10
-	VPMADDWD     Y14, Y13, Y12
-	VPADDD       Y12, Y11, Y11
-	ADDQ         $+4, R10
-	ADDQ         $+4, R11
-	ADDQ         $+64, DI
-	DECQ         R9
-	JG           pair
-	VANDNPS      Y4, Y0, Y4
-	VORPS        Y2, Y4, Y4
-	VPMAXSD      (AX), Y4, Y4
-	VMOVUPS      Y4, (AX)
-	VANDNPS      Y5, Y0, Y5
-	VORPS        Y3, Y5, Y5
-	VPMAXSD      32(AX), Y5, Y5
-	VMOVUPS      Y5, 32(AX)
-	VANDNPS      Y6, Y0, Y6
-	VORPS        Y2, Y6, Y6
-	VPMAXSD      64(AX), Y6, Y6
-	VMOVUPS      Y6, 64(AX)
-	VANDNPS      Y7, Y0, Y7
-	VORPS        Y3, Y7, Y7
-	VPMAXSD      96(AX), Y7, Y7
-	VMOVUPS      Y7, 96(AX)
-	VANDNPS      Y8, Y0, Y8
-	VORPS        Y2, Y8, Y8
-	VPMAXSD      128(AX), Y8, Y8
-	VMOVUPS      Y8, 128(AX)
-	VANDNPS      Y9, Y0, Y9
-	VORPS        Y3, Y9, Y9
-	VPMAXSD      160(AX), Y9, Y9
-	VMOVUPS      Y9, 160(AX)
-	VANDNPS      Y10, Y0, Y10
-	VORPS        Y2, Y10, Y10
-	VPMAXSD      192(AX), Y10, Y10
-	VMOVUPS      Y10, 192(AX)
-	VANDNPS      Y11, Y0, Y11
-	VORPS        Y3, Y11, Y11
-	VPMAXSD      224(AX), Y11, Y11
-	VMOVUPS      Y11, 224(AX)
-	VPADDD       Y1, Y2, Y2
-	VPADDD       Y1, Y3, Y3
-	DECQ         R8
-	JG           place
-	MOVQ         $+813694976, DI
-	VMOVQ        DI, X2
-	VPBROADCASTD X2, Y3
-	VANDNPS      (AX), Y0, Y2
-	VCVTDQ2PS    Y2, Y2
-	VMULPS       Y3, Y2, Y2
-	VMOVUPS      Y2, (CX)
-	VANDPS       (AX), Y0, Y2
-	VMOVUPS      Y2, (AX)
-	VANDNPS      32(AX), Y0, Y2
-	VCVTDQ2PS    Y2, Y2
-	VMULPS       Y3, Y2, Y2
-	VMOVUPS      Y2, 32(CX)
-	VANDPS       32(AX), Y0, Y2
-	VMOVUPS      Y2, 32(AX)
-	VANDNPS      64(AX), Y0, Y2
-	VCVTDQ2PS    Y2, Y2
-	VMULPS       Y3, Y2, Y2
-	VMOVUPS      Y2, 64(CX)
-	VANDPS       64(AX), Y0, Y2
-	VMOVUPS      Y2, 64(AX)
-	VANDNPS      96(AX), Y0, Y2
-	VCVTDQ2PS    Y2, Y2
-	VMULPS       Y3, Y2, Y2
-	VMOVUPS      Y2, 96(CX)
-	VANDPS       96(AX), Y0, Y2
-	VMOVUPS      Y2, 96(AX)
-	VANDNPS      128(AX), Y0, Y2
-	VCVTDQ2PS    Y2, Y2
-	VMULPS       Y3, Y2, Y2
-	VMOVUPS      Y2, 128(CX)
-	VANDPS       128(AX), Y0, Y2
-	VMOVUPS      Y2, 128(AX)
-	VANDNPS      160(AX), Y0, Y2
-	VCVTDQ2PS    Y2, Y2
-	VMULPS       Y3, Y2, Y2
-	VMOVUPS      Y2, 160(CX)
-	VANDPS       160(AX), Y0, Y2
-	VMOVUPS      Y2, 160(AX)
-	VANDNPS      192(AX), Y0, Y2
-	VCVTDQ2PS    Y2, Y2
-	VMULPS       Y3, Y2, Y2
-	VMOVUPS      Y2, 192(CX)
-	VANDPS       192(AX), Y0, Y2
-	VMOVUPS      Y2, 192(AX)
-	VANDNPS      224(AX), Y0, Y2
-	VCVTDQ2PS    Y2, Y2
-	VMULPS       Y3, Y2, Y2
-	VMOVUPS      Y2, 224(CX)
-	VANDPS       224(AX), Y0, Y2
-	VMOVUPS      Y2, 224(AX)
-	ADDQ         $+256, AX
-	ADDQ         $+256, CX
-	LEAQ         (DX)(SI*4), DX
-	SUBQ         $+4, BX
-	JG           group
-	VZEROUPPER
-	RET
-
 // func peak32AVX2(turns int)
 // Requires: AVX, FMA3
 TEXT ·peak32AVX2(SB), NOSPLIT, $0-8
@@ -4585,178 +4418,6 @@ dim:
 	VZEROUPPER
 	RET
 
-// func maxima32AVX512(anchors *uint32, cosines *float32, rows *int16, values *int16, first *int32, count int, stride int, pairs int, places int, mask int)
-// Requires: AVX, AVX512BW, AVX512DQ, AVX512F
-TEXT ·maxima32AVX512(SB), NOSPLIT, $0-80
-	MOVQ         anchors+0(FP), AX
-	MOVQ         cosines+8(FP), CX
-	MOVQ         rows+16(FP), DX
-	MOVQ         count+40(FP), BX
-	MOVQ         stride+48(FP), SI
-	SHLQ         $0x01, SI
-	MOVQ         mask+72(FP), DI
-	VMOVQ        DI, X0
-	VPBROADCASTD X0, Z0
-	MOVQ         $+1, DI
-	VMOVQ        DI, X1
-	VPBROADCASTD X1, Z1
-
-group:
-	MOVQ    first+32(FP), DI
-	VMOVUPS (DI), Z2
-	VMOVUPS Z2, (AX)
-	VMOVUPS Z2, 64(AX)
-	VMOVUPS Z2, 128(AX)
-	VMOVUPS Z2, 192(AX)
-	VMOVUPS Z2, 256(AX)
-	VMOVUPS Z2, 320(AX)
-	VMOVUPS Z2, 384(AX)
-	VMOVUPS Z2, 448(AX)
-	MOVQ    values+24(FP), DI
-	MOVQ    places+64(FP), R8
-
-place:
-	VXORPS Z3, Z3, Z3
-	VXORPS Z4, Z4, Z4
-	VXORPS Z5, Z5, Z5
-	VXORPS Z6, Z6, Z6
-	VXORPS Z7, Z7, Z7
-	VXORPS Z8, Z8, Z8
-	VXORPS Z9, Z9, Z9
-	VXORPS Z10, Z10, Z10
-	MOVQ   pairs+56(FP), R9
-	MOVQ   DX, R10
-	LEAQ   (R10)(SI*2), R11
-	LEAQ   (R11)(SI*2), R12
-	LEAQ   (R12)(SI*2), R13
-
-pair:
-	VMOVUPS      (DI), Z11
-	VBROADCASTSS (R10), Z12
-	VPMADDWD     Z12, Z11, Z12
-	VPADDD       Z12, Z3, Z3
-	VBROADCASTSS (R10)(SI*1), Z12
-	VPMADDWD     Z12, Z11, Z12
-	VPADDD       Z12, Z4, Z4
-	VBROADCASTSS (R11), Z12
-	VPMADDWD     Z12, Z11, Z12
-	VPADDD       Z12, Z5, Z5
-	VBROADCASTSS (R11)(SI*1), Z12
-	VPMADDWD     Z12, Z11, Z12
-	VPADDD       Z12, Z6, Z6
-	VBROADCASTSS (R12), Z12
-	VPMADDWD     Z12, Z11, Z12
-	VPADDD       Z12, Z7, Z7
-	VBROADCASTSS (R12)(SI*1), Z12
-	VPMADDWD     Z12, Z11, Z12
-	VPADDD       Z12, Z8, Z8
-	VBROADCASTSS (R13), Z12
-	VPMADDWD     Z12, Z11, Z12
-	VPADDD       Z12, Z9, Z9
-	VBROADCASTSS (R13)(SI*1), Z12
-	VPMADDWD     Z12, Z11, Z11
-	VPADDD       Z11, Z10, Z10
-	ADDQ         $+4, R10
-	ADDQ         $+4, R11
-	ADDQ         $+4, R12
-	ADDQ         $+4, R13
-	ADDQ         $+64, DI
-	DECQ         R9
-	JG           pair
-	VANDNPS      Z3, Z0, Z3
-	VORPS        Z2, Z3, Z3
-	VPMAXSD      (AX), Z3, Z3
-	VMOVUPS      Z3, (AX)
-	VANDNPS      Z4, Z0, Z4
-	VORPS        Z2, Z4, Z4
-	VPMAXSD      64(AX), Z4, Z4
-	VMOVUPS      Z4, 64(AX)
-	VANDNPS      Z5, Z0, Z5
-	VORPS        Z2, Z5, Z5
-	VPMAXSD      128(AX), Z5, Z5
-	VMOVUPS      Z5, 128(AX)
-	VANDNPS      Z6, Z0, Z6
-	VORPS        Z2, Z6, Z6
-	VPMAXSD      192(AX), Z6, Z6
-	VMOVUPS      Z6, 192(AX)
-	VANDNPS      Z7, Z0, Z7
-	VORPS        Z2, Z7, Z7
-	VPMAXSD      256(AX), Z7, Z7
-	VMOVUPS      Z7, 256(AX)
-	VANDNPS      Z8, Z0, Z8
-	VORPS        Z2, Z8, Z8
-	VPMAXSD      320(AX), Z8, Z8
-	VMOVUPS      Z8, 320(AX)
-	VANDNPS      Z9, Z0, Z9
-	VORPS        Z2, Z9, Z9
-	VPMAXSD      384(AX), Z9, Z9
-	VMOVUPS      Z9, 384(AX)
-	VANDNPS      Z10, Z0, Z10
-	VORPS        Z2, Z10, Z10
-	VPMAXSD      448(AX), Z10, Z10
-	VMOVUPS      Z10, 448(AX)
-	VPADDD       Z1, Z2, Z2
-	DECQ         R8
-	JG           place
-	MOVQ         $+813694976, DI
-	VMOVQ        DI, X2
-	VPBROADCASTD X2, Z3
-	VANDNPS      (AX), Z0, Z2
-	VCVTDQ2PS    Z2, Z2
-	VMULPS       Z3, Z2, Z2
-	VMOVUPS      Z2, (CX)
-	VANDPS       (AX), Z0, Z2
-	VMOVUPS      Z2, (AX)
-	VANDNPS      64(AX), Z0, Z2
-	VCVTDQ2PS    Z2, Z2
-	VMULPS       Z3, Z2, Z2
-	VMOVUPS      Z2, 64(CX)
-	VANDPS       64(AX), Z0, Z2
-	VMOVUPS      Z2, 64(AX)
-	VANDNPS      128(AX), Z0, Z2
-	VCVTDQ2PS    Z2, Z2
-	VMULPS       Z3, Z2, Z2
-	VMOVUPS      Z2, 128(CX)
-	VANDPS       128(AX), Z0, Z2
-	VMOVUPS      Z2, 128(AX)
-	VANDNPS      192(AX), Z0, Z2
-	VCVTDQ2PS    Z2, Z2
-	VMULPS       Z3, Z2, Z2
-	VMOVUPS      Z2, 192(CX)
-	VANDPS       192(AX), Z0, Z2
-	VMOVUPS      Z2, 192(AX)
-	VANDNPS      256(AX), Z0, Z2
-	VCVTDQ2PS    Z2, Z2
-	VMULPS       Z3, Z2, Z2
-	VMOVUPS      Z2, 256(CX)
-	VANDPS       256(AX), Z0, Z2
-	VMOVUPS      Z2, 256(AX)
-	VANDNPS      320(AX), Z0, Z2
-	VCVTDQ2PS    Z2, Z2
-	VMULPS       Z3, Z2, Z2
-	VMOVUPS      Z2, 320(CX)
-	VANDPS       320(AX), Z0, Z2
-	VMOVUPS      Z2, 320(AX)
-	VANDNPS      384(AX), Z0, Z2
-	VCVTDQ2PS    Z2, Z2
-	VMULPS       Z3, Z2, Z2
-	VMOVUPS      Z2, 384(CX)
-	VANDPS       384(AX), Z0, Z2
-	VMOVUPS      Z2, 384(AX)
-	VANDNPS      448(AX), Z0, Z2
-	VCVTDQ2PS    Z2, Z2
-	VMULPS       Z3, Z2, Z2
-	VMOVUPS      Z2, 448(CX)
-	VANDPS       448(AX), Z0, Z2
-	VMOVUPS      Z2, 448(AX)
-	ADDQ         $+512, AX
-	ADDQ         $+512, CX
-	LEAQ         (DX)(SI*8), DX
-	SUBQ         $+8, BX
-	JG           group
-	VZEROUPPER
-	RET
-
 // func peak32AVX512(turns int)
 // Requires: AVX, AVX512DQ, AVX512F
 TEXT ·peak32AVX512(SB), NOSPLIT, $0-8
@@ -4790,6 +4451,173 @@ turn:
 	VFMADD231PS Z0, Z0, Z12
 	DECQ        AX
 	JG          turn
+	VZEROUPPER
+	RET
+
+// func maxima32AVX2(anchors *uint32, cosines *float32, rows *int16, values *int16, first *int32, count int, stride int, pairs int, places int, mask int)
+// Requires: AVX, AVX2
+TEXT ·maxima32AVX2(SB), NOSPLIT, $0-80
+	MOVQ         anchors+0(FP), AX
+	MOVQ         cosines+8(FP), CX
+	MOVQ         rows+16(FP), DX
+	MOVQ         count+40(FP), BX
+	MOVQ         stride+48(FP), SI
+	SHLQ         $0x01, SI
+	MOVQ         mask+72(FP), DI
+	VMOVQ        DI, X0
+	VPBROADCASTD X0, Y0
+	MOVQ         $+1, DI
+	VMOVQ        DI, X1
+	VPBROADCASTD X1, Y1
+
+group:
+	MOVQ    first+32(FP), DI
+	VMOVUPS (DI), Y2
+	VMOVUPS 32(DI), Y3
+	VMOVUPS Y2, (AX)
+	VMOVUPS Y3, 32(AX)
+	VMOVUPS Y2, 64(AX)
+	VMOVUPS Y3, 96(AX)
+	VMOVUPS Y2, 128(AX)
+	VMOVUPS Y3, 160(AX)
+	VMOVUPS Y2, 192(AX)
+	VMOVUPS Y3, 224(AX)
+	MOVQ    values+24(FP), DI
+	MOVQ    places+64(FP), R8
+
+place:
+	VXORPS Y4, Y4, Y4
+	VXORPS Y5, Y5, Y5
+	VXORPS Y6, Y6, Y6
+	VXORPS Y7, Y7, Y7
+	VXORPS Y8, Y8, Y8
+	VXORPS Y9, Y9, Y9
+	VXORPS Y10, Y10, Y10
+	VXORPS Y11, Y11, Y11
+	MOVQ   pairs+56(FP), R9
+	MOVQ   DX, R10
+	LEAQ   (R10)(SI*2), R11
+
+pair:
+	VMOVUPS      (DI), Y12
+	VMOVUPS      32(DI), Y13
+	VBROADCASTSS (R10), Y14
+	VPMADDWD     Y14, Y12, Y15
+	VPADDD       Y15, Y4, Y4
+	VPMADDWD     Y14, Y13, Y14
+	VPADDD       Y14, Y5, Y5
+	VBROADCASTSS (R10)(SI*1), Y14
+	VPMADDWD     Y14, Y12, Y15
+	VPADDD       Y15, Y6, Y6
+	VPMADDWD     Y14, Y13, Y14
+	VPADDD       Y14, Y7, Y7
+	VBROADCASTSS (R11), Y14
+	VPMADDWD     Y14, Y12, Y15
+	VPADDD       Y15, Y8, Y8
+	VPMADDWD     Y14, Y13, Y14
+	VPADDD       Y14, Y9, Y9
+	VBROADCASTSS (R11)(SI*1), Y14
+	VPMADDWD     Y14, Y12, Y12
+	VPADDD       Y12, Y10, Y10
+	VPMADDWD     Y14, Y13, Y12
+	VPADDD       Y12, Y11, Y11
+	ADDQ         $+4, R10
+	ADDQ         $+4, R11
+	ADDQ         $+64, DI
+	DECQ         R9
+	JG           pair
+	VANDNPS      Y4, Y0, Y4
+	VORPS        Y2, Y4, Y4
+	VPMAXSD      (AX), Y4, Y4
+	VMOVUPS      Y4, (AX)
+	VANDNPS      Y5, Y0, Y5
+	VORPS        Y3, Y5, Y5
+	VPMAXSD      32(AX), Y5, Y5
+	VMOVUPS      Y5, 32(AX)
+	VANDNPS      Y6, Y0, Y6
+	VORPS        Y2, Y6, Y6
+	VPMAXSD      64(AX), Y6, Y6
+	VMOVUPS      Y6, 64(AX)
+	VANDNPS      Y7, Y0, Y7
+	VORPS        Y3, Y7, Y7
+	VPMAXSD      96(AX), Y7, Y7
+	VMOVUPS      Y7, 96(AX)
+	VANDNPS      Y8, Y0, Y8
+	VORPS        Y2, Y8, Y8
+	VPMAXSD      128(AX), Y8, Y8
+	VMOVUPS      Y8, 128(AX)
+	VANDNPS      Y9, Y0, Y9
+	VORPS        Y3, Y9, Y9
+	VPMAXSD      160(AX), Y9, Y9
+	VMOVUPS      Y9, 160(AX)
+	VANDNPS      Y10, Y0, Y10
+	VORPS        Y2, Y10, Y10
+	VPMAXSD      192(AX), Y10, Y10
+	VMOVUPS      Y10, 192(AX)
+	VANDNPS      Y11, Y0, Y11
+	VORPS        Y3, Y11, Y11
+	VPMAXSD      224(AX), Y11, Y11
+	VMOVUPS      Y11, 224(AX)
+	VPADDD       Y1, Y2, Y2
+	VPADDD       Y1, Y3, Y3
+	DECQ         R8
+	JG           place
+	MOVQ         $+813694976, DI
+	VMOVQ        DI, X2
+	VPBROADCASTD X2, Y3
+	VANDNPS      (AX), Y0, Y2
+	VCVTDQ2PS    Y2, Y2
+	VMULPS       Y3, Y2, Y2
+	VMOVUPS      Y2, (CX)
+	VANDPS       (AX), Y0, Y2
+	VMOVUPS      Y2, (AX)
+	VANDNPS      32(AX), Y0, Y2
+	VCVTDQ2PS    Y2, Y2
+	VMULPS       Y3, Y2, Y2
+	VMOVUPS      Y2, 32(CX)
+	VANDPS       32(AX), Y0, Y2
+	VMOVUPS      Y2, 32(AX)
+	VANDNPS      64(AX), Y0, Y2
+	VCVTDQ2PS    Y2, Y2
+	VMULPS       Y3, Y2, Y2
+	VMOVUPS      Y2, 64(CX)
+	VANDPS       64(AX), Y0, Y2
+	VMOVUPS      Y2, 64(AX)
+	VANDNPS      96(AX), Y0, Y2
+	VCVTDQ2PS    Y2, Y2
+	VMULPS       Y3, Y2, Y2
+	VMOVUPS      Y2, 96(CX)
+	VANDPS       96(AX), Y0, Y2
+	VMOVUPS      Y2, 96(AX)
+	VANDNPS      128(AX), Y0, Y2
+	VCVTDQ2PS    Y2, Y2
+	VMULPS       Y3, Y2, Y2
+	VMOVUPS      Y2, 128(CX)
+	VANDPS       128(AX), Y0, Y2
+	VMOVUPS      Y2, 128(AX)
+	VANDNPS      160(AX), Y0, Y2
+	VCVTDQ2PS    Y2, Y2
+	VMULPS       Y3, Y2, Y2
+	VMOVUPS      Y2, 160(CX)
+	VANDPS       160(AX), Y0, Y2
+	VMOVUPS      Y2, 160(AX)
+	VANDNPS      192(AX), Y0, Y2
+	VCVTDQ2PS    Y2, Y2
+	VMULPS       Y3, Y2, Y2
+	VMOVUPS      Y2, 192(CX)
+	VANDPS       192(AX), Y0, Y2
+	VMOVUPS      Y2, 192(AX)
+	VANDNPS      224(AX), Y0, Y2
+	VCVTDQ2PS    Y2, Y2
+	VMULPS       Y3, Y2, Y2
+	VMOVUPS      Y2, 224(CX)
+	VANDPS       224(AX), Y0, Y2
+	VMOVUPS      Y2, 224(AX)
+	ADDQ         $+256, AX
+	ADDQ         $+256, CX
+	LEAQ         (DX)(SI*4), DX
+	SUBQ         $+4, BX
+	JG           group
 	VZEROUPPER
 	RET
 

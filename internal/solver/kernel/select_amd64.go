@@ -35,7 +35,7 @@ func assembly() []instructionSet {
 			tile64AVX2, tileWeighted64AVX2,
 		},
 	}
-	if !cpu.X86.HasAVX512F || !cpu.X86.HasAVX512DQ || !cpu.X86.HasAVX512VL || !cpu.X86.HasAVX512BW {
+	if !cpu.X86.HasAVX512F || !cpu.X86.HasAVX512DQ || !cpu.X86.HasAVX512VL {
 		return []instructionSet{avx2}
 	}
 	// A float32 row fills 256 bits, so the kernels that take one row at a time
@@ -43,7 +43,7 @@ func assembly() []instructionSet {
 	single := *avx2.single
 	single.gram, single.update = gram32AVX512, update32AVX512
 	return []instructionSet{{
-		name: "avx512", lanes: 16, largest: largest32AVX512, maxima: maxima32AVX512, directions: directions32AVX2, peak: peak32AVX512, stream: stream, touch: touch,
+		name: "avx512", lanes: 16, largest: largest32AVX512, maxima: maxima32AVX2, directions: directions32AVX2, peak: peak32AVX512, stream: stream, touch: touch,
 		single: &single, half: avx2.half, convert: avx2.convert,
 		double: &routines{
 			gram64AVX512, update64AVX512, scaleRows64AVX512,

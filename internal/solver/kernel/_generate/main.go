@@ -27,9 +27,9 @@ func main() {
 			}
 		}
 		largest(target{wide: wide, size: 4})
-		maxima(target{wide: wide, size: 4})
 		peak(target{wide: wide, size: 4})
 	}
+	maxima(target{size: 4})
 	for outs := 1; outs <= 3; outs++ {
 		rotateSeveral(target{size: 4}, outs)
 	}
