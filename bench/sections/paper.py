@@ -68,6 +68,7 @@ def our_scores(line: str) -> list[float]:
 class Ensemble:
     nodes: int
     degree: int
+    count: int
 
     @property
     def title(self) -> str:
@@ -76,7 +77,7 @@ class Ensemble:
     def samples(self, bench: Bench, mixing: float, solve: bool) -> list[str]:
         path = bench.scratch("ensemble.jsonl")
         bench.execute(bench.go_program("bench/ensembles"), "-nodes", self.nodes, "-degree", self.degree,
-                      "-mixing", mixing, "-graphs", bench.size(100, 2), f"-solve={solve}", "-o", path)
+                      "-mixing", mixing, "-graphs", bench.size(self.count, 2), f"-solve={solve}", "-o", path)
         return path.read_text().splitlines()
 
     def by_peers(self, bench: Bench, mixing: float) -> list[list[float]]:
@@ -110,7 +111,7 @@ class Ensemble:
 
 def ensembles(bench: Bench) -> list[Table]:
     tables = []
-    for ensemble in (Ensemble(300, 8), Ensemble(300, 20), Ensemble(1000, 20)):
+    for ensemble in (Ensemble(300, 8, 100), Ensemble(300, 20, 100), Ensemble(1000, 20, 10)):
         nmi = ensemble.measure(bench)
         image = f"docs/img/lfr-{ensemble.nodes}-{ensemble.degree}.svg"
         ensemble.plot(nmi, bench.pages / image)
