@@ -15,9 +15,9 @@ import (
 const (
 	// ExactLimit is the most rows for which a matrix of all pairs is formed.
 	ExactLimit = 3000
-	// ExactTol and SparseTol are the residuals that eigenpairs are taken to. The sparse
-	// matrix has an error of its own, beside which more digits would be lost.
-	ExactTol  = 1e-6
+	// ExactTol is the residual that eigenpairs are taken to for the exact matrix.
+	ExactTol = 1e-6
+	// SparseTol is the same for the sparse one, beside whose own error more digits would be lost.
 	SparseTol = 1e-2
 )
 
