@@ -27,8 +27,11 @@ func (p *Partition) Among() *Links {
 
 // Outward returns the table of edges from a few of the largest groups to all.
 func (p *Partition) Outward() *Links {
-	groups := len(p.Sizes)
-	return p.links(min(groups, max(leastRows, tableCells/groups)), groups)
+	if p.outward == nil {
+		groups := len(p.Sizes)
+		p.outward = p.links(min(groups, max(leastRows, tableCells/groups)), groups)
+	}
+	return p.outward
 }
 
 func (p *Partition) links(rows, columns int) *Links {

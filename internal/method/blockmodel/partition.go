@@ -17,7 +17,8 @@ type Partition struct {
 	// Sizes counts each group's nodes, and Entries their ends of edges.
 	Sizes   []int
 	Entries []float64
-	among   *Links
+	// The tables are made when they are first asked for.
+	among, outward *Links
 }
 
 // Measure takes labels that lie below groups, with the largest groups first. Nodes with a
