@@ -140,7 +140,24 @@ func reseal(data []byte) {
 	seal(data[start:])
 }
 
+// longWindow is a zstd frame that asks for a window of 2 GiB, and holds next to nothing.
+const longWindow = "\x28\xb5\x2f\xfd\x14\xa8RA\x00\x00\x00\x804R"
+
+// decodeWithin is decode with a memory limit, as the command always has one.
+func decodeWithin(t *testing.T, data []byte) (*sparsemat.Graph, error) {
+	t.Helper()
+	return sparsemat.ReadCSR(t.Context(), bytes.NewReader(data), int64(len(data)), sparsemat.ReadOptions{Threads: 3, MaxMemory: 64 << 20})
+}
+
+func TestALongWindowIsRefusedButNotCalledDamage(t *testing.T) {
+	_, err := decodeWithin(t, []byte(longWindow))
+	if err == nil || !strings.HasPrefix(err.Error(), "the zstd data needs a window above the limit") {
+		t.Errorf("got %v, want a refusal that names the window", err)
+	}
+}
+
 func FuzzRead(f *testing.F) {
+	f.Add([]byte(longWindow))
 	for _, g := range version1Graphs() {
 		f.Add(encode(f, g, csrfile.WriteOptions{Plain: true, Chunk: 5}))
 		f.Add(encode(f, g, csrfile.WriteOptions{}))
@@ -149,7 +166,7 @@ func FuzzRead(f *testing.F) {
 		if data = slices.Clone(data); bytes.HasPrefix(data, []byte("\x89CSR")) {
 			reseal(data)
 		}
-		if g, err := decode(data); err == nil {
+		if g, err := decodeWithin(t, data); err == nil {
 			decodesTo(t, encode(t, g, csrfile.WriteOptions{Plain: true}), g)
 		}
 	})

@@ -166,7 +166,7 @@ func buffer(ctx context.Context, r io.Reader, memory int64) (*File, error) {
 
 // streamError tells a decompressor's complaints from other failures.
 func streamError(ctx context.Context, err error) error {
-	if _, ok := errors.AsType[*fs.PathError](err); ok || ctx.Err() != nil {
+	if _, ok := errors.AsType[*fs.PathError](err); ok || ctx.Err() != nil || errors.Is(err, textio.ErrWindow) {
 		return err
 	}
 	if errors.Is(err, io.ErrUnexpectedEOF) {

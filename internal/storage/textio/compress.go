@@ -23,7 +23,8 @@ const (
 	longestWindow = 2 << 30
 )
 
-var errWindow = errors.New("window too large")
+// ErrWindow marks compressed data that may be sound, but needs too much memory.
+var ErrWindow = errors.New("needs a window above the limit")
 
 // Compression names a compression format; it is empty for none.
 type Compression string
@@ -111,8 +112,8 @@ func (d *Decompressor) explain(err error) error {
 		return nil
 	case errors.Is(err, io.ErrUnexpectedEOF), errors.Is(err, io.EOF):
 		return fmt.Errorf("the %s data is truncated", d.Kind)
-	case errors.Is(err, errWindow), errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
-		return fmt.Errorf("the %s data needs a window above the limit of %d MiB; decompress it first", d.Kind, d.limit>>20)
+	case errors.Is(err, ErrWindow), errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
+		return fmt.Errorf("the %s data %w of %d MiB; decompress it first", d.Kind, ErrWindow, d.limit>>20)
 	}
 	return fmt.Errorf("cannot decompress the %s data: %w", d.Kind, err)
 }

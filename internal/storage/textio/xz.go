@@ -25,7 +25,7 @@ func (s *xzSource) Read(p []byte) (int, error) {
 	if s.offset%4 == 0 {
 		s.d.window = max(s.d.window, xzDictionary(s.r))
 		if s.d.window > s.d.limit {
-			return 0, errWindow
+			return 0, ErrWindow
 		}
 	}
 	n, err := s.r.Read(p)
