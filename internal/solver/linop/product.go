@@ -19,7 +19,7 @@ type Product[T kernel.Float] struct {
 	staged  []T
 	reducer comm.Reducer
 	pool    *pages.Pool
-	// With tiles, a recurrence gathers the product in sums.
+	// With tiles, a recurrence on a scaled matrix gathers the product in sums.
 	tiles            *Tiles
 	tileValues, sums []T
 }

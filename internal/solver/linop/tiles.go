@@ -126,13 +126,10 @@ func tileValues[T kernel.Float](t *Tiles, pool *pages.Pool) []T {
 	return values
 }
 
-// addBand adds one band's part of the product with x to rows lo to hi-1 of sums,
-// which are one chunk. The first band sets them.
-func (p *Product[T]) addBand(sums, x []T, band, lo, hi int) {
-	t, out := p.tiles, kernel.Rows(sums, lo, hi)
-	if band == 0 {
-		clear(out)
-	}
+// addBand adds one band's part of the product with x to out, which holds the chunk
+// of rows that begins at lo.
+func (p *Product[T]) addBand(out, x []T, band, lo int) {
+	t := p.tiles
 	k := band*t.chunks + lo/kernel.TileRows
 	values := p.tileValues
 	if values != nil {
@@ -143,36 +140,52 @@ func (p *Product[T]) addBand(sums, x []T, band, lo, hi int) {
 
 // tiled takes all bands but the last. It returns the function that finishes rows lo
 // to hi-1 of dst.
+//
+// The passes over the output are what the bands cost, so a recurrence adds none where
+// it can: the bands add M·x to (C·Prev + B·Self)/A in dst itself, and each row of Self
+// is read with the band that holds it. A scaling applies to M·x alone, which then needs
+// an array of its own.
 func (p *Product[T]) tiled(dst, x []T, r kernel.Recurrence[T]) func(lo, hi int) {
-	sums := dst
-	if r.Self != nil {
+	t, sums, inPlace := p.tiles, dst, r.Self != nil && p.sparse.Scale == nil
+	if r.Self != nil && !inPlace {
 		if p.sums == nil {
 			p.sums = pages.Get[T](p.pool, len(dst))
 		}
 		sums = p.sums
 	}
-	last := p.tiles.bands - 1
-	for band := range last {
-		p.reducer.Reduce(0, func(_, lo, hi int, _ []float64) { p.addBand(sums, x, band, lo, hi) })
+	a, b, c := diagonal[T](r.A), diagonal[T](r.B/r.A), diagonal[T](r.C/r.A)
+	pass := func(band, lo, hi int) {
+		out := kernel.Rows(sums, lo, hi)
+		if band == 0 && inPlace {
+			kernel.Transform(out, kernel.Rows(r.Prev, lo, hi), c)
+		} else if band == 0 {
+			clear(out)
+		}
+		p.addBand(out, x, band, lo)
+		if inPlace && band == lo>>t.shift {
+			kernel.Update(out, kernel.Rows(r.Self, lo, hi), b)
+		}
+	}
+	for band := range t.bands - 1 {
+		p.reducer.Reduce(0, func(_, lo, hi int, _ []float64) { pass(band, lo, hi) })
 	}
 	unscaled := p.sparse
 	unscaled.Scale = nil
-	a, b, c := diagonal[T](r.A), diagonal[T](r.B), diagonal[T](r.C)
 	return func(lo, hi int) {
-		p.addBand(sums, x, last, lo, hi)
-		for _, i := range p.tiles.hubs[lo/kernel.TileRows] {
-			unscaled.Multiply(sums[i*width:], x, kernel.Recurrence[T]{A: 1}, i, i+1)
+		pass(t.bands-1, lo, hi)
+		for _, i := range t.hubs[lo/kernel.TileRows] {
+			unscaled.Multiply(sums[i*width:], x, kernel.Recurrence[T]{A: 1, C: 1, Self: sums, Prev: sums}, i, i+1)
 		}
-		in, out := kernel.Rows(sums, lo, hi), kernel.Rows(dst, lo, hi)
+		out := kernel.Rows(sums, lo, hi)
 		if p.sparse.Scale != nil {
-			kernel.ScaleRows(in, in, p.sparse.Scale[lo:hi])
+			kernel.ScaleRows(out, out, p.sparse.Scale[lo:hi])
 		}
-		if r.Self != nil {
-			kernel.Transform(out, kernel.Rows(r.Prev, lo, hi), c)
+		if r.Self != nil && !inPlace {
+			kernel.Update(out, kernel.Rows(r.Prev, lo, hi), c)
 			kernel.Update(out, kernel.Rows(r.Self, lo, hi), b)
-			kernel.Update(out, in, a)
-		} else if r.A != 1 {
-			kernel.Transform(out, in, a)
+		}
+		if r.Self != nil || r.A != 1 {
+			kernel.Transform(kernel.Rows(dst, lo, hi), out, a)
 		}
 	}
 }
