@@ -16,8 +16,8 @@ import (
 // in the basis's room, so it restarts after every step: a round multiplies the block by
 // a Chebyshev polynomial of the matrix, takes one Lanczos step for the Ritz pairs and
 // their residuals, and keeps the Ritz vectors (Zhou, Saad, Tiago and Chelikowsky, 2006).
-// When few pairs are left, the converged ones are locked and the narrow iteration goes
-// on from the rest.
+// If a few pairs are left in the end, the converged ones are locked and the narrow
+// iteration goes on from the rest.
 
 // broadState is the progress of a broad start. Meanwhile the engine's basis holds two
 // broad blocks: the polynomial's newest term, and the one before.
@@ -61,24 +61,33 @@ func (e *engine[T]) startBroad() {
 	e.Broad = &broadState{Polynomial: filter{Lo: -bulk, Hi: bulk, Degree: broadDegree}, Terms: 1, Length: 1, Bulk: bulk, Far: bulk}
 }
 
-// advanceBroad takes one product of the broad start. A cancelled one changes nothing.
-func (e *engine[T]) advanceBroad(ctx context.Context) error {
+// advanceBroad takes one product of the broad start, and reports whether that has ended
+// the solve. A cancelled one changes nothing.
+func (e *engine[T]) advanceBroad(ctx context.Context, finish finisher) (bool, error) {
 	if err := comm.Err(ctx, e.m); err != nil {
-		return err
+		return false, err
 	}
-	b := e.Broad
-	e.Products += broad
-	if b.Terms < b.Polynomial.Degree {
+	if e.Broad.Terms < e.Broad.Polynomial.Degree {
 		e.nextTerm()
-		return nil
+		return false, nil
 	}
 	r, err := e.broadRitz()
 	if err != nil {
-		return err
+		return false, err
 	}
+	// A monitor that wants fewer pairs has seen a gap, which only the narrow iteration can confirm.
+	if r.status.Converged == e.opts.total() && !e.endsMixed(r) {
+		return finish(r, false)
+	}
+	return false, e.nextRound(r)
+}
+
+// nextRound begins a round from the Ritz vectors, or hands them to the narrow iteration.
+func (e *engine[T]) nextRound(r *ritz) error {
+	b := e.Broad
 	e.Restarts++
-	b.Rounds++
 	b.Polynomial = e.nextPolynomial(r)
+	b.Rounds++
 	if b.Polynomial == plain || b.Rounds == broadRounds || e.Products >= e.opts.MaxProducts {
 		return e.narrow(r)
 	}
@@ -96,6 +105,7 @@ func (e *engine[T]) advanceBroad(ctx context.Context) error {
 func (e *engine[T]) nextTerm() {
 	b := e.Broad
 	b.Terms++
+	e.Products += broad
 	scale, shift, older := b.Polynomial.step(b.Terms, e.Unit)
 	if b.Rounds == 0 {
 		// Term 1 is stored as the bare product, which is radius/2 times too small.
@@ -119,6 +129,7 @@ func (e *engine[T]) nextTerm() {
 func (e *engine[T]) broadRitz() (*ritz, error) {
 	x, product := e.broadBlocks()
 	gram := e.moments(product, x, e.Unit)
+	e.Products += broad
 	xx, xa, aa := gram.Slice(0, broad, 0, broad), gram.Slice(0, broad, broad, 2*broad), gram.Slice(broad, 2*broad, broad, 2*broad)
 	white, err := whitening(xx)
 	if err != nil {
@@ -230,7 +241,7 @@ func (e *engine[T]) nextPolynomial(r *ritz) filter {
 func (e *engine[T]) endsMixed(r *ritz) bool {
 	pairs, sign := e.inward(r)
 	wanted := r.want.total()
-	if e.Broad.Rounds > 1 || wanted == 0 || !e.converged(pairs[wanted-1]) {
+	if e.Broad.Rounds > 0 || wanted == 0 || !e.converged(pairs[wanted-1]) {
 		return false
 	}
 	last := sign * pairs[wanted-1].Value * (1 + e.Target)
@@ -254,7 +265,7 @@ func (e *engine[T]) narrow(r *ritz) error {
 	x, _ := e.broadBlocks()
 	count := panelsFor(len(lock)) + 1
 	panels := slices.Clone(e.basis[broadPanels:][:count])
-	e.narrowInto(panels, x, e.launchCoefficients(r, lock, carry))
+	e.eachCombination(x, e.launchCoefficients(r, lock, carry), func(q int, rows []T, lo int) { panels[q].store(rows, lo) })
 	e.recycle(slices.Delete(e.basis, broadPanels, broadPanels+count)...)
 	if slices.ContainsFunc(r.wanted(), func(p pair) bool { return !e.converged(p) && p.reach() <= e.Broad.Bulk }) {
 		// The polynomials have zeros in the bulk, and may have wiped out a wanted vector.

@@ -154,15 +154,15 @@ func (s *space[T]) rotateBoth(product, x broadBlock[T], y *mat.Dense, a, b float
 	})
 }
 
-// narrowInto writes X·y to ordinary panels.
-func (s *space[T]) narrowInto(panels []*panel[T], x broadBlock[T], y *mat.Dense) {
+// eachCombination passes use the rows of each panel q of X·y, a run at a time.
+func (s *space[T]) eachCombination(x broadBlock[T], y *mat.Dense, use func(q int, rows []T, lo int)) {
 	c := rotation[T](y, broadPanels)
 	s.eachRun(broadPanels+c.Outputs(), func(buffers [][]T, lo, hi int) {
 		in, out := buffers[:broadPanels], buffers[broadPanels:]
 		x.load(in, lo, hi, s.halves.Scale(lo, hi))
 		c.Apply(out, in)
 		for q, rows := range out {
-			panels[q].store(rows, lo)
+			use(q, rows, lo)
 		}
 	})
 }

@@ -1,6 +1,7 @@
 package krylov
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -211,9 +212,12 @@ func (e *engine[T]) due() bool {
 	return e.full() || float64(e.Unchecked)*step >= 100*size*size*size
 }
 
-// run iterates until finish accepts the Ritz pairs. They have converged, unless
-// finish is told that the products are spent, and then it must accept them.
-func (e *engine[T]) run(ctx context.Context, finish func(r *ritz, spent bool) (bool, error)) error {
+// finisher says whether it accepts the Ritz pairs. They have converged, unless it is told
+// that the products are spent, and then it must accept them.
+type finisher func(r *ritz, spent bool) (bool, error)
+
+// run iterates until finish accepts the Ritz pairs.
+func (e *engine[T]) run(ctx context.Context, finish finisher) error {
 	for {
 		if e.due() {
 			if done, err := e.examine(finish); done || err != nil {
@@ -226,23 +230,26 @@ func (e *engine[T]) run(ctx context.Context, finish func(r *ritz, spent bool) (b
 				return err
 			}
 		}
-		advance := e.expand
-		if e.Broad != nil {
-			advance = e.advanceBroad
+		done, err := e.advance(ctx, finish)
+		if err != nil && comm.Err(ctx, e.m) != nil && e.saver != nil {
+			return cmp.Or(e.save(), err)
 		}
-		if err := advance(ctx); err != nil {
-			if comm.Err(ctx, e.m) != nil && e.saver != nil {
-				if failed := e.save(); failed != nil {
-					return failed
-				}
-			}
+		if done || err != nil {
 			return err
 		}
 	}
 }
 
+// advance takes one step, and reports whether that has ended the solve.
+func (e *engine[T]) advance(ctx context.Context, finish finisher) (bool, error) {
+	if e.Broad != nil {
+		return e.advanceBroad(ctx, finish)
+	}
+	return false, e.expand(ctx)
+}
+
 // examine looks at the Ritz pairs, and ends or restarts the iteration as they ask.
-func (e *engine[T]) examine(finish func(r *ritz, spent bool) (bool, error)) (bool, error) {
+func (e *engine[T]) examine(finish finisher) (bool, error) {
 	r, err := e.ritz()
 	if err != nil || len(r.top) <= r.want.total() {
 		return false, err

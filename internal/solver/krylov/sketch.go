@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/ssbig/ssbig/internal/solver/kernel"
 	"github.com/ssbig/ssbig/internal/solver/linop"
 	"github.com/ssbig/ssbig/internal/system/comm"
@@ -80,9 +82,7 @@ func sketch[T kernel.Float](ctx context.Context, s *solver, build func(*solver) 
 	return res, s.saver.finish()
 }
 
-// estimated returns the wanted pairs as they stand, in float32, and ends the engine:
-// the vectors are formed in the basis's own memory, and the rest of it is freed
-// before the result takes any.
+// estimated returns the wanted pairs as they stand, in float32, and ends the engine.
 func (e *engine[T]) estimated(r *ritz) *Result[float32] {
 	k := r.want.total()
 	res := &Result[float32]{Found: r.want, Last: r.status, Converged: r.status.Converged == k && (k == 0 || !e.valuesOnly()), Products: e.Products, Restarts: e.Restarts}
@@ -92,15 +92,38 @@ func (e *engine[T]) estimated(r *ritz) *Result[float32] {
 	for _, p := range r.wanted() {
 		res.Values, res.Residuals = append(res.Values, p.Value*e.Unit), append(res.Residuals, e.residual(p))
 	}
-	vectors := e.made[:panelsFor(k)]
-	e.rotateInto(vectors, e.held(), e.coefficients(r, r.wanted(), k))
+	if y := e.coefficients(r, r.wanted(), k); e.Broad != nil {
+		res.Vectors = e.broadVectors(y)
+	} else {
+		res.Vectors = e.narrowVectors(y)
+	}
+	return res
+}
+
+// narrowVectors returns the combinations y of the held panels. They are formed in the basis's
+// own memory, and the rest of it is freed before the result takes any.
+func (e *engine[T]) narrowVectors(y *mat.Dense) []float32 {
+	_, k := y.Dims()
+	panels := e.made[:panelsFor(k)]
+	e.rotateInto(panels, e.held(), y)
 	e.tilePool.Release()
-	e.freeAllBut(len(vectors))
-	res.Vectors = pages.Make[float32](e.m.Rows * k)
+	e.freeAllBut(len(panels))
+	vectors := pages.Make[float32](e.m.Rows * k)
 	e.m.Each(func(worker, lo, hi int) {
-		for q, v := range vectors {
-			interleave(res.Vectors, k, v.load(e.buffers[worker], lo, hi), q, lo)
+		for q, v := range panels {
+			interleave(vectors, k, v.load(e.buffers[worker], lo, hi), q, lo)
 		}
 	})
-	return res
+	return vectors
+}
+
+// broadVectors is narrowVectors for the broad block, whose product it frees first.
+func (e *engine[T]) broadVectors(y *mat.Dense) []float32 {
+	_, k := y.Dims()
+	x, _ := e.broadBlocks()
+	e.basis[broadPanels].pool.Release()
+	e.stagePool.Release()
+	vectors := pages.Make[float32](e.m.Rows * k)
+	e.eachCombination(x, y, func(q int, rows []T, lo int) { interleave(vectors, k, rows, q, lo) })
+	return vectors
 }
