@@ -76,6 +76,7 @@ func (r *run) splitLargestComponent(ctx context.Context, s *start) ([]int32, err
 	if err != nil {
 		return nil, err
 	}
+	g.spectrum.DropVectors()
 	if settled.mixed != nil {
 		s.main.add(settled.mixed)
 		p.store(part, &assignment{labels: settled.mixed.assigned})

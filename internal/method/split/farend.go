@@ -104,10 +104,8 @@ func recur(m *linop.Matrix, w, v []float64, beta float64, scaled []float32) (alp
 		}
 	})[0]
 	return m.Reduce(1, func(_, lo, hi int, sum []float64) {
-		var sums [comm.Chunk]float64
-		gather(sums[:hi-lo], m, lo, scaled)
 		for i := lo; i < hi; i++ {
-			w[i] = orOne(m.Scale, i)*unit*sums[i-lo] - beta*w[i]
+			w[i] = orOne(m.Scale, i)*unit*rowProduct(m, i, scaled) - beta*w[i]
 		}
 		if m.Null != nil {
 			floats.AddScaled(w[lo:hi], -null, m.Null[lo:hi])
@@ -121,29 +119,6 @@ func orOne(values []float64, i int) float64 {
 		return 1
 	}
 	return values[i]
-}
-
-// gather fills dst with the products of the sparse matrix's rows, from first on, with x.
-func gather(dst []float64, m *linop.Matrix, first int, x []float32) {
-	offsets := m.Offsets[first:][:len(dst)+1]
-	for i := range dst {
-		columns := m.Columns[offsets[i]:offsets[i+1]]
-		if m.Values != nil {
-			for k, w := range m.Values[offsets[i]:offsets[i+1]] {
-				dst[i] += w * float64(x[columns[k]])
-			}
-			continue
-		}
-		var a, b float32
-		for ; len(columns) >= 4; columns = columns[4:] {
-			a += x[columns[0]] + x[columns[1]]
-			b += x[columns[2]] + x[columns[3]]
-		}
-		for _, j := range columns {
-			a += x[j]
-		}
-		dst[i] = float64(a + b)
-	}
 }
 
 // orthonormalize turns w into the unit vector along w − α·v, and returns the length β

@@ -124,17 +124,20 @@ func (r *recurrence) multiply(carry float64) (along, outside float64) {
 	return sums[0] * inverse, sums[1]
 }
 
+// rowProduct returns the product of row i of the sparse matrix, unscaled, with x.
 func rowProduct(m *linop.Matrix, i int, x []float32) (sum float64) {
-	lo, hi := m.Offsets[i], m.Offsets[i+1]
-	if m.Values == nil {
-		for _, j := range m.Columns[lo:hi] {
-			sum += float64(x[j])
+	columns := m.Columns[m.Offsets[i]:m.Offsets[i+1]]
+	if m.Values != nil {
+		for k, w := range m.Values[m.Offsets[i]:][:len(columns)] {
+			sum += w * float64(x[columns[k]])
 		}
 		return sum
 	}
-	weights := m.Values[lo:hi]
-	for k, j := range m.Columns[lo:hi] {
-		sum += weights[k] * float64(x[j])
+	for ; len(columns) >= 4; columns = columns[4:] {
+		sum += float64(x[columns[0]] + x[columns[1]] + (x[columns[2]] + x[columns[3]]))
+	}
+	for _, j := range columns {
+		sum += float64(x[j])
 	}
 	return sum
 }

@@ -6,8 +6,6 @@ import (
 	"errors"
 	"math"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/ssbig/ssbig/internal/solver/krylov"
 	"github.com/ssbig/ssbig/internal/solver/linop"
 	"github.com/ssbig/ssbig/internal/system/comm"
@@ -169,36 +167,4 @@ func (e End) countAboveOne(status krylov.Status, most int) (count int, settled b
 	}
 	lead, next := min(0.3, math.Abs(math.Abs(ritz[0].Value)-1)), ritz[count]
 	return count, next.Bound < max(lead/20, (1-next.Value*e.sign())/10)
-}
-
-// Proves reports whether the leading eigenvectors of the normalised matrix prove structure,
-// which costs one pass over the edges. To second order, which errs towards noise,
-// the Bethe Hessian is I + β²·diag(Σ L_ij²) − β·L; and it has at least as many
-// negative eigenvalues as its projection on any vectors.
-func (p *Piece) Proves(s *Spectrum) bool {
-	k, trivial := min(len(s.Values), proofVectors), s.End.Trivial(Normalized)
-	sums := p.eachRow(p.scales(), branchingLen+k*k, func(i int, entries, sum []float64) {
-		var squares, fourths float64
-		for _, x := range entries {
-			squares, fourths = squares+x*x, fourths+x*x*x*x
-		}
-		branching(sum).add(p.side(i), squares, fourths)
-		u := s.row(i)[:k]
-		for a, ua := range u {
-			for b, ub := range u {
-				sum[branchingLen+a*k+b] += squares * float64(ua) * float64(ub)
-			}
-		}
-	})
-	beta := math.Sqrt(p.safeGrowth() / branching(sums).growth())
-	if !(beta < 1e6) {
-		return false
-	}
-	h := mat.NewSymDense(k, sums[branchingLen:])
-	h.ScaleSym(beta*beta, h)
-	for j := range k {
-		h.SetSym(j, j, h.At(j, j)+1-beta*s.Height(j))
-	}
-	var es mat.EigenSym
-	return k > trivial && es.Factorize(h, true) && es.RawValues()[trivial] < 0
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/ssbig/ssbig/internal/solver/krylov"
 	"github.com/ssbig/ssbig/internal/solver/linop"
 	"github.com/ssbig/ssbig/internal/system/comm"
+	"github.com/ssbig/ssbig/internal/system/pages"
 )
 
 // End is an end of a spectrum.
@@ -132,6 +133,13 @@ func (s *Spectrum) row(i int) []float32 { return s.vectors[i*len(s.Values):][:le
 
 // Bytes returns the memory that the eigenvectors take.
 func (s *Spectrum) Bytes() int64 { return 4 * int64(len(s.vectors)) }
+
+// DropVectors frees the eigenvectors at once, so that they do not add to the memory of the next
+// stage. Nothing that was made from them, such as an Embedding, may be used afterwards.
+func (s *Spectrum) DropVectors() {
+	pages.Discard(s.vectors)
+	s.vectors = nil
+}
 
 // Height returns eigenvalue k, counted from 0 and negated at the bottom, so that heights fall.
 func (s *Spectrum) Height(k int) float64 { return s.End.sign() * s.Values[k] }

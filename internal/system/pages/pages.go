@@ -54,6 +54,15 @@ func Make[T Number](n int) []T {
 	return s
 }
 
+// Discard gives the memory of an array from Make back to the system, without waiting for
+// the garbage collector. Its values are lost.
+func Discard[T Number](s []T) {
+	if raw := Bytes(s); len(raw) >= 2*hugePage {
+		raw = aligned(raw, hugePage)
+		adviseUnneeded(raw[:len(raw)&^(hugePage-1)])
+	}
+}
+
 // Bytes returns the memory of s.
 func Bytes[T Number](s []T) []byte {
 	return unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(s))), len(s)*int(unsafe.Sizeof(T(0))))

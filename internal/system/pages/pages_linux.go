@@ -15,5 +15,8 @@ func mapHuge(size int) []byte {
 // adviseHuge is only advice: small pages work too, so a refusal is ignored.
 func adviseHuge(raw []byte) { _ = unix.Madvise(raw, unix.MADV_HUGEPAGE) }
 
+// adviseUnneeded is only advice too: the garbage collector frees the pages in the end.
+func adviseUnneeded(raw []byte) { _ = unix.Madvise(raw, unix.MADV_DONTNEED) }
+
 // unmap cannot fail on a whole mapping.
 func unmap(raw []byte) { _ = unix.Munmap(raw) }

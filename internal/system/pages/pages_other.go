@@ -6,4 +6,6 @@ func mapHuge(int) []byte { return nil }
 
 func adviseHuge([]byte) {}
 
+func adviseUnneeded([]byte) {}
+
 func unmap([]byte) {}
