@@ -12,7 +12,7 @@ func (s *search) improveUntil(l *level, p *partition, enough float64) float64 {
 	if p.count() == l.nodes() {
 		return m.settleSingletons(enough)
 	}
-	m.due.fill(l.nodes())
+	m.markAll()
 	return m.settle(enough)
 }
 

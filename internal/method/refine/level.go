@@ -62,7 +62,7 @@ func (r *row) weight(k int) float64 {
 }
 
 // split returns the weight from node i to its own community, and to the others.
-func (l *level) split(i int32, labels []int32) (inside, outside float64) {
+func split[L uint8 | int32](l *level, i int32, labels []L) (inside, outside float64) {
 	lo, hi := l.start[i], l.end[i]
 	switch {
 	case l.shares != nil:
@@ -77,7 +77,7 @@ func (l *level) split(i int32, labels []int32) (inside, outside float64) {
 	return float64(same), float64(hi - lo - same)
 }
 
-func splitWeights[T float32 | float64](columns []uint32, weights []T, labels []int32, own int32) (inside, outside float64) {
+func splitWeights[T float32 | float64, L uint8 | int32](columns []uint32, weights []T, labels []L, own L) (inside, outside float64) {
 	weights = weights[:len(columns)]
 	for k, u := range columns {
 		x := float64(weights[k])

@@ -108,7 +108,7 @@ func (s *search) expected(a, b volume) float64 { return s.null.price(a, s.resolu
 func (s *search) modularity(l *level, p *partition) float64 {
 	inside := s.sum(l.nodes(), l.grain(), func(lo, hi int) (sum float64) {
 		for i := int32(lo); i < int32(hi); i++ {
-			inside, _ := l.split(i, p.labels)
+			inside, _ := split(l, i, p.labels)
 			sum += inside
 		}
 		return sum

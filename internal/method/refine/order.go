@@ -45,18 +45,43 @@ func (m *mover) byDegree(w *worker, nodes []int32, r *random) []int32 {
 	return sorted
 }
 
-// unsettled drops the nodes whose community is worth more than all their other links together.
-// That is far cheaper than finding a best move, but only pays while it drops some.
+// isUnsettled reports whether a node's community is worth less than all its other links together.
+// Only then can it gain by a move, and that is far cheaper to tell than the best move is.
+func isUnsettled[L uint8 | int32](m *mover, i int32, labels []L) bool {
+	own := m.volumeOf(i)
+	inside, outside := split(m.level, i, labels)
+	return inside-m.price(own).of(m.p.at(int32(labels[i])).minus(own)) < outside
+}
+
+// markAll makes due every node that may move. If a byte can hold a label, it screens a large
+// level at once, since four times as many labels then fit the cache.
+func (m *mover) markAll() {
+	if m.signed || m.nodes() <= cachedNodes || m.p.count() > 1<<8 {
+		m.due.fill(m.nodes())
+		return
+	}
+	defer m.arena.unwind(m.arena.top)
+	labels := take[uint8](&m.arena, m.nodes())
+	m.eachRange(m.nodes(), func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			labels[i] = uint8(m.p.labels[i])
+		}
+	})
+	m.eachRange(m.nodes(), func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			m.due.addIf(i, isUnsettled(m, int32(i), labels))
+		}
+	})
+}
+
+// unsettled drops the nodes that cannot gain, for as long as that drops enough of them to pay.
 func (m *mover) unsettled(nodes []int32) []int32 {
-	kept, labels := 0, m.p.labels
+	kept := 0
 	for lo := 0; lo < len(nodes); lo += screenBlock {
 		before, hi := kept, min(lo+screenBlock, len(nodes))
 		for _, i := range nodes[lo:hi] {
-			own := m.volumeOf(i)
-			inside, outside := m.split(i, labels)
-			stay := inside - m.price(own).of(m.p.at(labels[i]).minus(own))
 			nodes[kept] = i
-			kept += one(stay < outside)
+			kept += one(isUnsettled(m, i, m.p.labels))
 		}
 		if kept-before > screenPasses {
 			return append(nodes[:kept], nodes[hi:]...)

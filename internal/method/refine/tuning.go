@@ -29,7 +29,7 @@ const (
 	// caution raises the resolution while clusters first form communities, since the first to
 	// grow tends to swallow its neighbours, and too many communities are easier to mend.
 	// cautiousGain ends those sweeps.
-	caution, cautiousGain = 4, 5e-3
+	caution, cautiousGain = 16, 5e-3
 	// The first clusters grow until they hold clusteredShare of the weight and their aggregate
 	// has room, or until a sweep gains no more than clusterGain.
 	clusteredShare, clusterGain = 1.0 / 3, 0.02
