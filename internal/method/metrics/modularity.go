@@ -155,28 +155,32 @@ func countedModularity(g *sparsemat.Graph, labels []int32, count int, resolution
 	}
 	volumes := make([]float64, count)
 	for c, entries := range graphops.Count(labels, count, g.Offsets, threads) {
-		volumes[c], inside = float64(entries-loops[c]), inside-loops[c]
+		volumes[c] = float64(entries - loops[c])
 	}
 	total := sum(volumes)
 	if total == 0 {
 		return 0
 	}
-	return float64(inside)/total - resolution*overlapOfShares(volumes, volumes, total)
+	return 2*float64(inside)/total - resolution*overlapOfShares(volumes, volumes, total)
 }
 
-// countInside counts the entries inside communities, and each community's self-loops.
+// countInside counts the edges inside communities, other than self-loops, and each
+// community's self-loops. Rows are sorted, so it reads each only as far as the diagonal.
 func countInside[T uint8 | uint16](g *sparsemat.Graph, ids []T, count, threads int) (int64, []int64) {
 	var inside atomic.Int64
 	loops := make([]int64, count)
 	par.Ranges(threads, len(ids), rowGrain, func(_, lo, hi int) {
 		same := 0
 		for u := lo; u < hi; u++ {
-			own, loop := ids[u], 0
+			own := ids[u]
 			for _, v := range g.Columns[g.Offsets[u]:g.Offsets[u+1]] {
-				same, loop = same+one(ids[v] == own), loop+one(v == uint32(u))
-			}
-			if loop > 0 {
-				atomic.AddInt64(&loops[own], int64(loop))
+				if v >= uint32(u) {
+					if v == uint32(u) {
+						atomic.AddInt64(&loops[own], 1)
+					}
+					break
+				}
+				same += one(ids[v] == own)
 			}
 		}
 		inside.Add(int64(same))
