@@ -9,6 +9,7 @@ import (
 
 	"github.com/ssbig/ssbig/internal/solver/kernel"
 	"github.com/ssbig/ssbig/internal/system/comm"
+	"github.com/ssbig/ssbig/internal/system/pages"
 )
 
 // A product in 16 bits takes little longer for 32 vectors, which fill a cache line,
@@ -55,7 +56,9 @@ func (e *engine[T]) startBroad() {
 	e.basis = e.panels(2 * broadPanels)
 	x, product := e.broadBlocks()
 	e.randomSigns(x, e.draw())
+	pages.Insist(x[0])
 	bulk := 2 * e.recurAndMeasure(product, x, 1/e.Unit, 0, 0)
+	pages.Insist(product[0])
 	e.Products += broad
 	e.swapBlocks()
 	e.Broad = &broadState{Polynomial: filter{Lo: -bulk, Hi: bulk, Degree: broadDegree}, Terms: 1, Length: 1, Bulk: bulk, Far: bulk}

@@ -3,7 +3,10 @@
 // keeps one stage's memory from adding to the next one's.
 package pages
 
-import "unsafe"
+import (
+	"slices"
+	"unsafe"
+)
 
 // Number is an element that holds no pointer.
 type Number interface {
@@ -47,20 +50,40 @@ func (p *Pool) Release() {
 // the system offers them.
 func Make[T Number](n int) []T {
 	s := make([]T, n)
-	if raw := Bytes(s); len(raw) >= 2*hugePage {
-		raw = aligned(raw, hugePage)
-		adviseHuge(raw[:len(raw)&^(hugePage-1)])
+	if raw := wholePages(s); raw != nil {
+		adviseHuge(raw)
 	}
 	return s
+}
+
+// Insist moves an array that has been written in full to huge pages, where it lacks them.
+// A system whose memory is full of cached files hands out small pages in their place, and
+// random reads of a gigabyte then take more than twice as long.
+func Insist[T Number](s []T) {
+	const piece = 16 * hugePage
+	for raw := range slices.Chunk(wholePages(s), piece) {
+		if !collapse(raw) {
+			return
+		}
+	}
 }
 
 // Discard gives the memory of an array from Make back to the system, without waiting for
 // the garbage collector. Its values are lost.
 func Discard[T Number](s []T) {
-	if raw := Bytes(s); len(raw) >= 2*hugePage {
-		raw = aligned(raw, hugePage)
-		adviseUnneeded(raw[:len(raw)&^(hugePage-1)])
+	if raw := wholePages(s); raw != nil {
+		adviseUnneeded(raw)
 	}
+}
+
+// wholePages returns the huge pages that lie within s, or nil if s is small.
+func wholePages[T Number](s []T) []byte {
+	raw := Bytes(s)
+	if len(raw) < 2*hugePage {
+		return nil
+	}
+	raw = aligned(raw, hugePage)
+	return raw[:len(raw)&^(hugePage-1)]
 }
 
 // Bytes returns the memory of s.
