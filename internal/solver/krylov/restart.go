@@ -93,6 +93,13 @@ func (e *engine[T]) compress(r *ritz) {
 			h.Set(len(columns)+i, k, v)
 		}
 	}
+	// Pairs that converged long ago hardly mix with the rest, and zeros cost the rotation nothing.
+	y.Apply(func(_, _ int, v float64) float64 {
+		if math.Abs(v) < unmixed*e.eps() {
+			return 0
+		}
+		return v
+	}, y)
 	if len(e.Leak) > 0 {
 		e.Leak = e.leakOf(y).RawMatrix().Data
 	}

@@ -115,7 +115,7 @@ func attempt[T kernel.Float](ctx context.Context, s *solver) error {
 			worst := slices.Max(res.Residuals)
 			// Estimates that were too hopeful call for more steps; true residuals
 			// that do not follow them have met the limit of the precision.
-			if worst < 10*r.status.Residual && (e.Tested == 0 || worst < 0.7*e.Tested) {
+			if worst < 10*r.status.Residual && !e.atLimit(r, res) && (e.Tested == 0 || worst < 0.7*e.Tested) {
 				e.Tested, e.Target = worst, min(e.Target, r.status.Residual)*e.opts.Tol/worst/2
 				return false, nil
 			}
@@ -127,6 +127,17 @@ func attempt[T kernel.Float](ctx context.Context, s *solver) error {
 		s.done = res.Converged || spent || e.Attempt == maxAttempts
 		return true, nil
 	})
+}
+
+// atLimit reports whether float32 has left a pair short of the tolerance although its estimate
+// is far below, so that more steps and another test would be wasted.
+func (e *engine[T]) atLimit(r *ritz, res *Result[float64]) bool {
+	for j, p := range r.wanted() {
+		if e.size == 4 && res.Residuals[j] > max(e.opts.Tol, 100*e.residual(p)) {
+			return true
+		}
+	}
+	return false
 }
 
 // single reports whether to begin in float32.

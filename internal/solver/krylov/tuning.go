@@ -48,6 +48,10 @@ const (
 	denseMemory = 2 << 30
 )
 
+// unmixed is the share of a rounding error below which a restart drops a coefficient. Even
+// some hundreds of them add up to less than one.
+const unmixed = 1.0 / 32
+
 // run rows of a dozen panels stay in the first cache during a rotation.
 const run = 64
 
