@@ -57,6 +57,7 @@ type worker struct {
 	byLayer    [][]uint32
 	leads      []entry
 	soft       []uint32
+	touched    entry // keeps the compiler from dropping loads that warm the cache
 }
 
 // candidate is a group that a node may join.
@@ -182,7 +183,8 @@ func (p *propagation) sweep(inertia float64) progress {
 	return progress{doubt: next.overall[1] / nodes, change: next.overall[2] / nodes}
 }
 
-// gather returns the neighbours' leads. With nothing that waits on them, the cache misses overlap.
+// gather returns the neighbours' leads, and loads the rows of those that are not certain. With
+// nothing that waits on them, the cache misses overlap.
 func (w *worker) gather(neighbours []uint32) []entry {
 	if cap(w.leads) < len(neighbours) {
 		w.leads = make([]entry, 2*len(neighbours)+16)
@@ -191,6 +193,15 @@ func (w *worker) gather(neighbours []uint32) []entry {
 	for k, j := range neighbours {
 		leads[k] = all[j]
 	}
+	rows, width, touched := w.now.rows, w.now.width, w.touched
+	for k, j := range neighbours {
+		at := int(j) * width
+		if isCertain(leads[k]) {
+			at = 0
+		}
+		touched += rows[at] + rows[at+width-1]
+	}
+	w.touched = touched
 	return leads
 }
 
