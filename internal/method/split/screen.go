@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/ssbig/ssbig/internal/solver/linop"
 	"github.com/ssbig/ssbig/internal/system/comm"
 	"github.com/ssbig/ssbig/internal/system/pages"
@@ -29,7 +31,7 @@ func screen(ctx context.Context, m *linop.Matrix, nodes float64, t Test) (seen s
 	var pool pages.Pool
 	defer pool.Release()
 	r := newRecurrence(m, &pool)
-	if t.End == Top {
+	if t.End == Top && !t.deflated {
 		r.excludeLeading()
 	}
 	r.start(t.Seed)
@@ -110,11 +112,18 @@ func (r *recurrence) set(entry func(i int) float64) {
 func (r *recurrence) multiply(carry float64) (along, outside float64) {
 	r.products++
 	inverse := 1 / r.length
+	null := 0.0
+	if r.m.Null != nil {
+		null = inverse * r.reducer.Reduce(1, func(_, lo, hi int, sum []float64) { sum[0] += floats.Dot(r.m.Null[lo:hi], r.current[lo:hi]) })[0]
+	}
 	sums := r.reducer.Reduce(2, func(_, lo, hi int, sum []float64) {
 		var along, outside float64
 		for i := lo; i < hi; i++ {
 			if scale := r.m.Scale[i]; scale > 0 {
 				x := scale*inverse*rowProduct(r.m, i, r.staged) - carry*r.previous[i]
+				if null != 0 {
+					x -= null * r.m.Null[i]
+				}
 				r.previous[i] = x
 				along, outside = along+x*r.current[i], outside+x*r.excluded[i]
 			}

@@ -1,7 +1,6 @@
 package split
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -76,8 +75,9 @@ func (p *Piece) testSigned(ctx context.Context, t Test) (Evidence, error) {
 		m.Null = u
 		floats.Scale(math.Sqrt(2*sums[0])/sums[1], u)
 	}
-	t.Matrix, t.deflated, t.MaxProducts = Modularity, true, cmp.Or(t.MaxProducts, testProducts)
-	return countWithin(ctx, m, t)
+	t.Matrix, t.deflated, t.BothEnds = Modularity, true, false
+	e, _, err := p.screenAndCount(ctx, m, t)
+	return e, err
 }
 
 // Balanced reports whether the triangles of a small signed piece are balanced beyond chance,

@@ -61,6 +61,7 @@ func (p *Piece) Test(ctx context.Context, t Test) (Evidence, error) {
 	if p.TreeLike() {
 		return Evidence{Finding: TreeLike}, nil
 	}
+	t.MaxProducts = cmp.Or(t.MaxProducts, testProducts)
 	if p.Signed {
 		return p.testSigned(ctx, t)
 	}
@@ -79,33 +80,35 @@ func (p *Piece) Test(ctx context.Context, t Test) (Evidence, error) {
 	return bare, err
 }
 
-// testForm takes the test on one form of the piece. Noise is the common finding, and a
-// screen proves it in a few vectors' memory. Anything else is counted.
+// testForm takes the test on one form of the piece.
 func (p *Piece) testForm(ctx context.Context, t Test) (Evidence, error) {
-	t.MaxProducts = cmp.Or(t.MaxProducts, testProducts)
-	noise := Evidence{Significant: min(t.End.Trivial(t.Matrix), t.Limit)}
 	m := p.bethe(t.End)
 	if m == nil {
-		return noise, nil
+		return t.noise(), nil
 	}
 	t.BothEnds = t.BothEnds && t.End == Top && p.Side == nil
-	seen, err := screen(ctx, m, p.Nodes, t)
-	if err != nil {
-		return Evidence{}, err
-	}
-	e := noise
-	if !seen.quiet[t.End] {
-		if e, err = countWithin(ctx, m, t); err != nil {
-			return Evidence{}, err
-		}
-	}
-	e.Products += seen.products
-	if t.BothEnds && e.Finding == Noise && !seen.quiet[Bottom] {
+	e, seen, err := p.screenAndCount(ctx, m, t)
+	if err == nil && t.BothEnds && e.Finding == Noise && !seen.quiet[Bottom] {
 		t.End, t.BothEnds = Bottom, false
 		seen, err = screen(ctx, p.bethe(Bottom), p.Nodes, t)
 		e.Opposed, e.Products = seen.beyond[Bottom], e.Products+seen.products
 	}
 	return e, err
+}
+
+// noise returns the evidence of a piece that has no structure.
+func (t Test) noise() Evidence { return Evidence{Significant: min(t.End.Trivial(t.Matrix), t.Limit)} }
+
+// screenAndCount tests a Bethe matrix. Noise is the common finding, and a screen proves it in
+// a few vectors' memory. Anything else is counted.
+func (p *Piece) screenAndCount(ctx context.Context, m *linop.Matrix, t Test) (Evidence, screening, error) {
+	e := t.noise()
+	seen, err := screen(ctx, m, p.Nodes, t)
+	if err == nil && !seen.quiet[t.End] {
+		e, err = countWithin(ctx, m, t)
+	}
+	e.Products += seen.products
+	return e, seen, err
 }
 
 // countWithin is count or, where that does not fit the memory, a count up to 2, which
