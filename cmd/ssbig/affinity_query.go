@@ -102,7 +102,7 @@ func (q *affinityQuery) findPairs(pairs []string) ([]int, error) {
 }
 
 func (q *affinityQuery) readPairs(ctx context.Context, path string) ([]int, error) {
-	pairs, err := abandonable(ctx, func() (*partio.Pairs, error) {
+	pairs, err := unlessBlocked(ctx, 0, func() (*partio.Pairs, error) {
 		if path == "-" {
 			return partio.ReadPairs(q.stdin, inputName(path), q.g)
 		}

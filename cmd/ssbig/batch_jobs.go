@@ -122,7 +122,7 @@ func (a *app) batchEntries(graphs, manifests []string, common methodValues) (ent
 }
 
 func (a *app) readAll(source string) ([]byte, error) {
-	return unlessBlocked(a.signals, func() ([]byte, error) {
+	return unlessBlocked(a.signals, grace, func() ([]byte, error) {
 		if source == "-" {
 			return io.ReadAll(a.stdin)
 		}

@@ -6,16 +6,14 @@ import (
 	"io"
 	"sync/atomic"
 	"time"
-
-	"github.com/ssbig/ssbig/internal/system/atomicfile"
 )
 
-// grace is how long a call that blocks may delay a stop.
+// grace is how long a write that blocks may delay a stop. A read gets none, since nothing is lost with it.
 const grace = time.Second
 
-// unlessBlocked returns what fn returns. Once ctx has ended it waits only for the grace,
-// since no signal interrupts the opening of a FIFO or a write to a stalled pipe.
-func unlessBlocked[T int | *atomicfile.File | []byte](ctx context.Context, fn func() (T, error)) (T, error) {
+// unlessBlocked returns what fn returns. Once ctx has ended it waits only so long for that,
+// since no signal interrupts the opening of a FIFO, or a read or a write of a stalled pipe.
+func unlessBlocked[T any](ctx context.Context, wait time.Duration, fn func() (T, error)) (T, error) {
 	var value, none T
 	done := make(chan error, 1)
 	go func() {
@@ -31,7 +29,7 @@ func unlessBlocked[T int | *atomicfile.File | []byte](ctx context.Context, fn fu
 	select {
 	case err := <-done:
 		return value, err
-	case <-time.After(grace):
+	case <-time.After(wait):
 		return none, ctx.Err()
 	}
 }
@@ -47,7 +45,7 @@ func (s *stoppable) Write(p []byte) (int, error) {
 	if s.blocked.Load() {
 		return 0, s.ctx.Err()
 	}
-	n, err := unlessBlocked(s.ctx, func() (int, error) { return s.w.Write(p) })
+	n, err := unlessBlocked(s.ctx, grace, func() (int, error) { return s.w.Write(p) })
 	if errors.Is(err, context.Canceled) {
 		s.blocked.Store(true)
 	}

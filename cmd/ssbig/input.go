@@ -60,7 +60,7 @@ func (a *app) load(ctx context.Context, source string, opts graphio.Options) (*s
 			return err
 		}
 		// A read from a pipe can block for good, and Ctrl-C must still work.
-		read, err = abandonable(ctx, func() (*graphio.Result, error) { return a.read(ctx, source, opts) })
+		read, err = unlessBlocked(ctx, 0, func() (*graphio.Result, error) { return a.read(ctx, source, opts) })
 		if err == nil && read.Format != graphio.CSR && len(read.Graph.Columns) > 1<<20 {
 			debug.FreeOSMemory() // or the reader's garbage would add to the peak of what follows
 		}
@@ -105,23 +105,6 @@ func (a *app) read(ctx context.Context, source string, opts graphio.Options) (*g
 		g.Values = nil
 	}
 	return &graphio.Result{Graph: g}, nil
-}
-
-// abandonable returns what fn returns, or gives up on it when ctx ends.
-func abandonable[T any](ctx context.Context, fn func() (*T, error)) (*T, error) {
-	var value *T
-	done := make(chan error, 1)
-	go func() {
-		var err error
-		value, err = fn()
-		done <- err
-	}()
-	select {
-	case err := <-done:
-		return value, err
-	case <-ctx.Done():
-		return nil, ctx.Err()
-	}
 }
 
 func inputName(source string) string {

@@ -74,7 +74,7 @@ func (a *app) open(ctx context.Context, path, compression string) (*output, erro
 	out := &output{path: path}
 	target, name := a.stdout, "standard output"
 	if path != "" {
-		file, err := unlessBlocked(a.signals, func() (*atomicfile.File, error) { return atomicfile.Create(path) })
+		file, err := unlessBlocked(a.signals, grace, func() (*atomicfile.File, error) { return atomicfile.Create(path) })
 		if err != nil {
 			return nil, writeError(path, err)
 		}

@@ -180,7 +180,7 @@ func (a *app) loadPartition(ctx context.Context, path string, g *sparsemat.Graph
 
 func (a *app) readPartition(ctx context.Context, path string, g *sparsemat.Graph, opts partio.Options) (p *partio.Partition, err error) {
 	err = a.stage(ctx, "load", func(ctx context.Context) (err error) {
-		p, err = abandonable(ctx, func() (*partio.Partition, error) {
+		p, err = unlessBlocked(ctx, 0, func() (*partio.Partition, error) {
 			if path == "-" {
 				return partio.Read(ctx, a.stdin, inputName(path), g, opts)
 			}
