@@ -5,6 +5,8 @@ import os
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
+from operator import attrgetter
 from pathlib import Path
 from statistics import mean
 
@@ -13,7 +15,7 @@ import numpy as np
 import checks
 from checks import Ints
 from graphs import Graph, read_rows
-from harness import ROOT, Argument, Bench, Failed, Process, Run, Timing
+from harness import ROOT, Argument, Bench, Failed, Process, Run, Timing, in_turn, middle
 
 
 def peer_process(bench: Bench, *command: Argument) -> Process:
@@ -51,10 +53,18 @@ class Answer:
         return value
 
 
-def communities(graph: Graph, *flags: Argument, timed: bool = False, launcher: Sequence[Argument] = ()) -> Answer:
+def communities(graph: Graph, *flags: Argument, timed: bool = False) -> Answer:
     path = graph.bench.scratch("communities.tsv")
-    run = (graph.bench.timed if timed else graph.bench.ssbig)("run", graph.path, *flags, "-o", path, launcher=launcher)
+    run = (graph.bench.timed if timed else graph.bench.ssbig)("run", graph.path, *flags, "-o", path)
     return Answer(run, read_rows(path)[:, 1], path)
+
+
+def communities_in_turn(bench: Bench, *commands: Sequence[Argument]) -> list[Answer]:
+    """Times runs against each other. A command is a build of ssbig, a graph's file and any flags."""
+    paths = [bench.scratch(f"communities-{k}.tsv") for k in range(len(commands))]
+    rounds = in_turn(*(partial(bench.ssbig, "run", *args, "-o", path, launcher=[program])
+                       for (program, *args), path in zip(commands, paths)))
+    return [Answer(middle(runs, attrgetter("seconds")), read_rows(path)[:, 1], path) for runs, path in zip(rounds, paths)]
 
 
 @dataclass

@@ -20,6 +20,8 @@ ROOT = Path(__file__).resolve().parent.parent
 
 # A run that is quicker than this is made three times, and the median counts.
 SHORT_SECONDS = 4
+# Two of ssbig's own runs are compared in up to MOST_ROUNDS turns each, or as many as start within ROUNDS_SECONDS.
+MOST_ROUNDS, ROUNDS_SECONDS = 9, 40
 # Every peer may take this long for one answer, whatever ssbig took.
 PEER_SECONDS = 600
 
@@ -53,7 +55,22 @@ def median_run(once: Callable[[], T], seconds: Callable[[T], float]) -> T:
     first = once()
     if seconds(first) >= SHORT_SECONDS:
         return first
-    return sorted([first, once(), once()], key=seconds)[1]
+    return middle([first, once(), once()], seconds)
+
+
+def in_turn(*ways: Callable[[], T]) -> list[list[T]]:
+    """Returns each way's results from several rounds. Taking turns shares the machine's slow spells among them."""
+    results: list[list[T]] = [[] for _ in ways]
+    start = time.perf_counter()
+    while len(results[0]) < MOST_ROUNDS and time.perf_counter() - start < ROUNDS_SECONDS:
+        for way, own in zip(ways, results):
+            own.append(way())
+    return results
+
+
+def middle(results: Sequence[T], seconds: Callable[[T], float]) -> T:
+    """The result with the median time, or the quicker of the middle two."""
+    return sorted(results, key=seconds)[(len(results) - 1) // 2]
 
 
 def write_whole(path: Path, text: str) -> None:

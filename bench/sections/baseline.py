@@ -1,11 +1,12 @@
 """This build beside a build of an earlier commit, measured in turn."""
 
-from statistics import geometric_mean
+from functools import partial
+from statistics import geometric_mean, median
 
 import checks
 import graphs
-from contest import communities
-from harness import Argument, Bench, Failed, median_run
+from contest import communities_in_turn
+from harness import Argument, Bench, Failed, in_turn
 from tables import Table, figure, megabytes
 
 
@@ -15,7 +16,7 @@ def runs(bench: Bench) -> list[Table]:
     ratios = []
     for graph in (*graphs.large_public(bench), graphs.planted(bench)):
         with table.attempt(graph.name):
-            new, old = communities(graph, timed=True), communities(graph, timed=True, launcher=[program])
+            new, old = communities_in_turn(bench, [bench.program, graph.path], [program, graph.path])
             ratios.append(old.run.seconds / new.run.seconds)
             table.add(graph.name, figure(new.run.seconds), figure(old.run.seconds), f"{ratios[-1]:.2f}×",
                       f"{new.modularity(graph):.4f}", f"{old.modularity(graph):.4f}",
@@ -25,10 +26,10 @@ def runs(bench: Bench) -> list[Table]:
 
     graph = graphs.small_groups(bench)
     groups = Table(["build", "flags", "communities", "AMI", "seconds", "peak memory"], f"On {graph.name}:")
-    for name, launcher, flags in (("this one", bench.program, ""), (commit, program, "--level fine")):
-        with groups.attempt(name):
-            answer = communities(graph, *flags.split(), timed=True, launcher=[launcher])
-            groups.add(name, f"`{flags}`" if flags else "none", f"{checks.count(answer.labels):,}",
+    with groups.attempt(graph.name):
+        new, old = communities_in_turn(bench, [bench.program, graph.path], [program, graph.path, "--level", "fine"])
+        for name, flags, answer in (("this one", "none", new), (commit, "`--level fine`", old)):
+            groups.add(name, flags, f"{checks.count(answer.labels):,}",
                        f"{graph.ami(answer.labels):.4f}", figure(answer.run.seconds), megabytes(answer.run.peak))
     return [table, groups]
 
@@ -40,10 +41,9 @@ def eigenpairs(bench: Bench) -> list[Table]:
     for graph, pairs in ((web, 20), (web, 100), (planted, 20), (planted, 40), (planted, 100)):
         with table.attempt(graph.name):
             args: list[Argument] = ["eigs", graph.path, "--extremal", pairs]
-            new, old = (median_run(lambda: bench.ssbig(*args, launcher=[build]), lambda run: run.stages["eigen"])
-                        for build in (bench.program, program))
-            if abs(new.eigenvalues / old.eigenvalues - 1).max() > 2e-6:
+            new, old = in_turn(*(partial(bench.ssbig, *args, launcher=[build]) for build in (bench.program, program)))
+            if abs(new[0].eigenvalues / old[0].eigenvalues - 1).max() > 2e-6:
                 raise Failed("the two builds disagree on an eigenvalue")
-            ours, theirs = new.stages["eigen"], old.stages["eigen"]
+            ours, theirs = (median(run.stages["eigen"] for run in runs) for runs in (new, old))
             table.add(graph.name, str(pairs), figure(ours), figure(theirs), f"{theirs / ours:.2f}×")
     return [table]

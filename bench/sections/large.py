@@ -3,7 +3,7 @@
 import scipy.sparse as sp
 
 import graphs
-from contest import communities
+from contest import communities_in_turn
 from graphs import Graph
 from harness import Argument, Bench
 from sections.speed import STAGES, by_stage
@@ -28,11 +28,10 @@ def memory(bench: Bench) -> list[Table]:
     return [table]
 
 
-def whole_runs(*sizes: Graph) -> Table:
+def whole_runs(bench: Bench, *sizes: Graph) -> Table:
     table = Table(["graph", "nodes", "edges", "AMI", *STAGES, "other", "process, s", "peak memory"])
     runs = []
-    for graph in sizes:
-        answer = communities(graph, timed=True)
+    for graph, answer in zip(sizes, communities_in_turn(bench, *([bench.program, graph.path] for graph in sizes))):
         runs.append(answer.run)
         table.add(graph.name, f"{answer.run.number('nodes'):,}", f"{answer.run.number('edges'):,}",
                   f"{graph.ami(answer.labels):.4f}", *map(figure, by_stage(answer.run)), megabytes(answer.run.peak))
@@ -43,7 +42,7 @@ def whole_runs(*sizes: Graph) -> Table:
 
 
 def scaling(bench: Bench) -> list[Table]:
-    return [whole_runs(graphs.planted(bench), graphs.planted(bench, 10))]
+    return [whole_runs(bench, graphs.planted(bench), graphs.planted(bench, 10))]
 
 
 def billion_flags(bench: Bench) -> list[Argument]:
@@ -62,4 +61,4 @@ def billion_gen(bench: Bench) -> list[Table]:
 
 
 def billion(bench: Bench) -> list[Table]:
-    return [whole_runs(graphs.generated(bench, "planted-50M", "planted", *billion_flags(bench)))]
+    return [whole_runs(bench, graphs.generated(bench, "planted-50M", "planted", *billion_flags(bench)))]

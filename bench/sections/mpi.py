@@ -50,6 +50,10 @@ def ranks(bench: Bench) -> list[Table]:
         ratio = shared.seconds / alone.seconds
         table.add(name, figure(alone.seconds), "2", figure(shared.seconds), f"{ratio:.2f}×")
 
+    def add_peak(command: str, alone: Run, shared: Run, count: int) -> None:
+        table.add(f"{command}: peak memory of the largest rank", megabytes(alone.peak), str(count),
+                  megabytes(shared.peak), f"{shared.peak / alone.peak:.2f}×")
+
     with table.attempt("eigs"):
         alone, shared = bench.timed("eigs", graph.path, "--threads", 2), spread(bench, 2, "eigs", graph.path)
         ours, theirs = alone.eigenvalues, shared.eigenvalues
@@ -67,9 +71,7 @@ def ranks(bench: Bench) -> list[Table]:
             theirs_ami = checks.ami(graphs.read_rows(path)[:, 1], graph.truth)
             gap = abs(theirs_ami - ami)
             table.add("`run --refine moves`: AMI", f"{ami:.4f}", str(count), f"{theirs_ami:.4f}", f"{gap:.4f}")
-            ratio = shared.peak / alone.peak
-            table.add("`run --refine moves`: peak memory of the largest rank", megabytes(alone.peak), str(count),
-                      megabytes(shared.peak), f"{ratio:.2f}×")
+            add_peak("`run --refine moves`", alone, shared, count)
             table.add("`run --refine moves`: bytes that the ranks send for a product", "", str(count),
                       f"{sent_per_product(shared):,}", "")
             if count == 2:
@@ -77,5 +79,8 @@ def ranks(bench: Bench) -> list[Table]:
 
     with table.attempt("run, refined in full"):
         command = ["run", graph.path, "-o", path]
-        add_time("`run`: seconds", bench.timed(*command, "--threads", 2), spread(bench, 2, *command))
+        alone, shared = bench.timed(*command, "--threads", 2), spread(bench, 2, *command)
+        add_time("`run`: seconds", alone, shared)
+        add_peak("`run`", alone, shared, 2)
+        add_peak("`run`", alone, spread(bench, 4, *command), 4)
     return [table]

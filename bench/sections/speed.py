@@ -1,14 +1,15 @@
 """The time and memory of `ssbig run`, and of loading a graph."""
 
-import hashlib
 import json
+from functools import partial
 from pathlib import Path
+from statistics import median
 
 import checks
 import graphs
 from contest import communities, leiden, peer_process, python_peer
 from graphs import Graph
-from harness import Bench, Failed, Run, Skipped, cores, median_run
+from harness import Bench, Failed, Run, Skipped, cores, in_turn, median_run
 from tables import Table, figure, megabytes, peer_seconds, speed_up
 
 STAGES = ["load", "eigen", "threshold", "assign", "refine", "level"]
@@ -45,22 +46,20 @@ def threads(bench: Bench) -> list[Table]:
     table = Table(["command", "graph", "1 thread, s", "2 threads, s", "speed-up", "serial share",
                    *(f"estimate for {count} cores" for count in ESTIMATED_CORES)])
     serial = Table(["command", "graph", *STAGES, "other"], "The serial share of each stage's time on one thread:")
-    path, web, planted = bench.scratch("output.tsv"), graphs.web(bench), graphs.planted(bench)
+    paths, web, planted = [bench.scratch(f"output-{count}.tsv") for count in (1, 2)], graphs.web(bench), graphs.planted(bench)
     for command, graph in (("run", graphs.packed(bench, "com-dblp")), ("run", web), ("run", planted), ("eigs", web),
                            ("eigs", planted)):
         with table.attempt(command):
-            runs, digests = [], set()
-            for count in (1, 2):
-                runs.append(bench.timed(command, graph.path, "--threads", count, "-o", path))
-                digests.add(hashlib.sha256(path.read_bytes()).digest())
-            if len(digests) > 1:
+            rounds = in_turn(*(partial(bench.ssbig, command, graph.path, "--threads", count, "-o", path)
+                               for count, path in enumerate(paths, 1)))
+            if paths[0].read_bytes() != paths[1].read_bytes():
                 raise Failed("the output depends on the threads")
-            one, two = runs
-            share = serial_share(one.seconds, two.seconds)
-            table.add(command, graph.name, figure(one.seconds), figure(two.seconds), f"{one.seconds / two.seconds:.2f}×",
+            (*stages_one, one), (*stages_two, two) = ([median(stage) for stage in zip(*map(by_stage, runs))] for runs in rounds)
+            share = serial_share(one, two)
+            table.add(command, graph.name, figure(one), figure(two), f"{one / two:.2f}×",
                       f"{share:.0%}", *(f"{1 / (share + (1 - share) / count):.1f}×" for count in ESTIMATED_CORES))
             serial.add(command, graph.name, *(f"{serial_share(a, b):.0%} of {figure(a)} s" if a > 0.01 else ""
-                                              for a, b in zip(by_stage(one)[:-1], by_stage(two))))
+                                              for a, b in zip(stages_one, stages_two)))
     return [table, serial]
 
 
