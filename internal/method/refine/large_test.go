@@ -29,6 +29,21 @@ func inputOf(t *testing.T, g *sparsemat.Graph, given []int32) (*search, *level, 
 	return s, l, s.newPartition(l, labels, count)
 }
 
+func TestTheScreenKeepsEveryNodeThatCanGain(t *testing.T) {
+	b := planted(t, datasets.PlantedOptions{Nodes: cachedNodes + 1000, Groups: 7, MeanDegree: 8, MaxDegree: 40, Mixing: 0.3})
+	s, l, p := inputOf(t, b.Graph, spoil(b.Labels, 0.05))
+	m := s.newMover(l, p)
+	m.markAll()
+	for i := range int32(l.nodes()) {
+		if _, gain := m.bestMove(m.worker(0), i, window{}); gain > 0 && !m.due.has(i) {
+			t.Fatalf("node %d gains %g by a move, and is not due", i, gain)
+		}
+	}
+	if due := m.due.count(); due > l.nodes()/2 {
+		t.Errorf("%d of %d nodes are due", due, l.nodes())
+	}
+}
+
 func TestSameForAnyThreads(t *testing.T) {
 	for _, nodes := range []int{1000, 28000} { // several starts, and rounds
 		b := planted(t, datasets.PlantedOptions{Nodes: nodes, Groups: 30, Mixing: 0.3, Weighted: true})

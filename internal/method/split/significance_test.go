@@ -57,6 +57,9 @@ func spectrumOf(m *linop.Matrix) []float64 {
 			dense.SetSym(i, int(j), m.Scale[i]*m.Scale[j])
 		}
 	}
+	if m.Null != nil {
+		dense.SymRankOne(dense, -1, mat.NewVecDense(m.Rows, m.Null))
+	}
 	var es mat.EigenSym
 	es.Factorize(dense, false)
 	return es.Values(nil)
@@ -75,6 +78,23 @@ func TestTheScreenAgreesWithADenseSolve(t *testing.T) {
 				if err != nil || seen.beyond[end] != (target > 1) || seen.quiet[end] != (target < 1) {
 					t.Errorf("seed %d, end %d, eigenvalue %g: %+v, %v", seed, end, target, seen, err)
 				}
+			}
+		}
+	}
+}
+
+func TestTheScreenHeedsATermOfRankOne(t *testing.T) {
+	for seed := range uint64(6) {
+		p := planted(t, datasets.PlantedOptions{Nodes: 150, Groups: 1 + int(seed%3), MeanDegree: 8, MaxDegree: 30, Mixing: 0.3, Seed: seed})
+		for _, target := range []float64{0.9, 1.05} {
+			m := *p.normalized
+			m.Scale, m.Null = slices.Clone(m.Scale), slices.Repeat([]float64{0.1}, m.Rows)
+			factor := math.Sqrt(target / slices.Max(spectrumOf(&m)))
+			floats.Scale(factor, m.Scale)
+			floats.Scale(factor, m.Null)
+			seen, err := screen(t.Context(), &m, p.Nodes, Test{Seed: seed, MaxProducts: testProducts, deflated: true})
+			if err != nil || seen.beyond[Top] != (target > 1) || seen.quiet[Top] != (target < 1) {
+				t.Errorf("seed %d, eigenvalue %g: %+v, %v", seed, target, seen, err)
 			}
 		}
 	}

@@ -132,7 +132,11 @@ func (e *engine[T]) nextTerm() {
 func (e *engine[T]) broadRitz() (*ritz, error) {
 	x, product := e.broadBlocks()
 	gram := e.moments(product, x, e.Unit)
-	e.Products += broad
+	// A solve that was saved at its end takes this product again, but counts it once.
+	if b := e.Broad; b.Terms == b.Polynomial.Degree {
+		b.Terms++
+		e.Products += broad
+	}
 	xx, xa, aa := gram.Slice(0, broad, 0, broad), gram.Slice(0, broad, broad, 2*broad), gram.Slice(broad, 2*broad, broad, 2*broad)
 	white, err := whitening(xx)
 	if err != nil {

@@ -149,6 +149,21 @@ func TestSketchResumesAfterAnyProduct(t *testing.T) {
 	t.Fatal("the solve makes no progress")
 }
 
+func TestAKeptSketchGivesTheSameAnswerAgain(t *testing.T) {
+	// With 20 groups the broad block ends the solve, and with 5 the narrow one does.
+	for _, groups := range []int{20, 5} {
+		m, opts := planted(1, 900, groups, 30), rough(20)
+		opts.Checkpoint = Checkpoint{Dir: t.TempDir(), Keep: true}
+		want := checkSketch(t, m, opts)
+		if got, err := Sketch(&countdown{t.Context(), 2}, m, opts); err != nil || !reflect.DeepEqual(got, want) {
+			t.Errorf("%d groups: the answer changed (%v)", groups, err)
+		}
+		if groups == 20 && want.Products%broad != 0 {
+			t.Errorf("%d products include narrow ones", want.Products)
+		}
+	}
+}
+
 func TestSavedSketchesStillResume(t *testing.T) {
 	m, opts := path(130), rough(9)
 	if *update {
