@@ -52,7 +52,7 @@ func (r *parquetReader) allow(pages int64) error {
 
 // read adds the edges in r.in.file.
 func (r *parquetReader) read() error {
-	f, err := parquetio.Open(r.in.file)
+	f, err := parquetio.Open(r.in.file, r.allow)
 	if err != nil || f.Rows() == 0 {
 		return err
 	}

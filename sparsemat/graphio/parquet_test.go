@@ -2,6 +2,7 @@ package graphio_test
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
 	"math"
 	"strings"
@@ -36,6 +37,10 @@ type nullableEdge struct {
 
 func edgeOf(u int64, v int32, w float64) nullableEdge { return nullableEdge{&u, &v, &w} }
 
+func withFooter(footer string) string {
+	return string(binary.LittleEndian.AppendUint32([]byte("PAR1\x15"+footer), uint32(len(footer)))) + "PAR1"
+}
+
 func parquetCases(t testing.TB) []formatCase {
 	type decimals struct {
 		From   uint64 `parquet:"from"`
@@ -62,6 +67,10 @@ func parquetCases(t testing.TB) []formatCase {
 		{"times first", parquetOf(t, []contact{{1e12, 1, 2}, {2e12, 2, 3}, {3e12, 3, 1}}), `error: column "at" holds times`, ""},
 		{"no rows", parquetOf(t, []nullableEdge{}), "error: the file holds no edges", ""},
 		{"cut short", whole[:len(whole)-9], "error: the Parquet file is cut short or damaged", ""},
+		{"a list that claims 2³¹ − 1 items", withFooter("\x59\xfc\xff\xff\xff\xff\x07"), "error: the Parquet file is cut short or damaged", ""},
+		{"structs within structs", withFooter(strings.Repeat("\xfc", 100)), "error: the Parquet file is cut short or damaged: its description is nested", ""},
+		{"a page header that claims 2 GB", whole[:4] + "\x5c\x5c\x18\xff\xff\xff\xff\x07" + whole[12:], "error: the Parquet file is cut short or damaged", ""},
+		{"encrypted", "PAR1\x15\x00\x00\x00\x00PARE", "error: the Parquet file is encrypted", ""},
 		{"a gene", "PAR1 PAR2\n", "PAR1,PAR2: PAR1-PAR2", ""},
 	}
 }

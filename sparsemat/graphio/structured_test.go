@@ -3,6 +3,7 @@ package graphio_test
 import (
 	"fmt"
 	"os"
+	"runtime/metrics"
 	"slices"
 	"strings"
 	"testing"
@@ -239,13 +240,25 @@ func TestStructuredSamples(t *testing.T) {
 func validOrRefused(t *testing.T, file string, opts graphio.Options) {
 	t.Helper()
 	opts.MaxMemory = 64 << 20
+	before := allocated()
 	r, err := graphio.Read(t.Context(), strings.NewReader(file), "-", opts)
+	// A decompressor's window may go beyond the limit, and garbage counts here too.
+	if taken := allocated() - before; taken > 1<<30 {
+		t.Fatalf("reading allocated %d MiB", taken>>20)
+	}
 	if err != nil && strings.ContainsAny(err.Error(), "\r\n") {
 		t.Fatalf("the error %q is not one line", err)
 	}
 	if err == nil && r.Graph.Validate() != nil {
 		t.Fatal(r.Graph.Validate())
 	}
+}
+
+// allocated returns the bytes that the process has allocated so far.
+func allocated() uint64 {
+	sample := []metrics.Sample{{Name: "/gc/heap/allocs:bytes"}}
+	metrics.Read(sample)
+	return sample[0].Value.Uint64()
 }
 
 func fuzzFormat(f *testing.F, format graphio.Format, cases []formatCase) {

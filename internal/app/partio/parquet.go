@@ -27,7 +27,7 @@ func parquetAsText(r io.Reader) (io.Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	f, err := parquetio.Open(held)
+	f, err := parquetio.Open(held, allow)
 	if err != nil {
 		return nil, err
 	}

@@ -31,18 +31,26 @@ type File struct {
 	// Columns lists the columns in order. A field of a group is named "group.field".
 	Columns []Column
 
-	r    *io.SectionReader
-	file *parquet.File
+	r      *io.SectionReader
+	file   *parquet.File
+	footer int64 // bytes of memory
 }
 
-// Open reads the footer.
-func Open(r *io.SectionReader) (f *File, err error) {
+// Open reads the footer, once allow has granted the bytes that it will take.
+func Open(r *io.SectionReader, allow func(bytes int64) error) (f *File, err error) {
 	defer blameFile(&err)
+	footer, err := footerBytes(r)
+	if err == nil {
+		err = allow(footer)
+	}
+	if err != nil {
+		return nil, err
+	}
 	file, err := parquet.OpenFile(r, r.Size(), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true), parquet.ReadBufferSize(64<<10))
 	if err != nil {
 		return nil, damaged(err)
 	}
-	f = &File{r: r, file: file}
+	f = &File{r: r, file: file, footer: footer}
 	f.addLeaves(file.Root())
 	return f, nil
 }
@@ -91,7 +99,7 @@ var ErrStop = errors.New("enough rows")
 
 // Scan calls visit on blocks of rows, in order. A block holds the values of each of
 // the given columns, and is valid during the call. Before each row group is read,
-// allow is asked for the bytes that its pages will take.
+// allow is asked for the bytes that its pages and the footer will take.
 func (f *File) Scan(columns []int, allow func(bytes int64) error, visit func(block [][]Value) error) error {
 	for _, column := range columns {
 		if err := f.Columns[column].Err; err != nil {
@@ -107,7 +115,7 @@ func (f *File) Scan(columns []int, allow func(bytes int64) error, visit func(blo
 	for g, group := range f.file.RowGroups() {
 		need, err := f.pageBytes(g, columns)
 		if err == nil {
-			err = allow(need)
+			err = allow(f.footer + need)
 		}
 		if err == nil {
 			err = f.scanGroup(group, columns, visit)
@@ -131,6 +139,10 @@ func (f *File) pageBytes(group int, columns []int) (total int64, err error) {
 		start := cmp.Or(chunk.DictionaryPageOffset, chunk.DataPageOffset)
 		var largest int64
 		for at, end := start, start+chunk.TotalCompressedSize; at < end && chunk.NumValues > 0; {
+			buffer.Reset(io.NewSectionReader(f.r, at, end-at))
+			if _, err := walkStruct(buffer); err != nil {
+				return 0, damaged(err)
+			}
 			section := io.NewSectionReader(f.r, at, end-at)
 			buffer.Reset(section)
 			var h format.PageHeader
