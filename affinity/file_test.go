@@ -114,3 +114,19 @@ func TestWriteErrors(t *testing.T) {
 		}
 	}
 }
+
+// FuzzLoad gives each file a valid checksum, so that the checks behind it are reached.
+func FuzzLoad(f *testing.F) {
+	file := golden()
+	f.Add(file[:len(file)-4])
+	f.Fuzz(func(t *testing.T, body []byte) {
+		d, err := load(t, binary.LittleEndian.AppendUint32(slices.Clone(body), crc32.Checksum(body, crc32.MakeTable(crc32.Castagnoli))))
+		if err != nil {
+			return
+		}
+		must(d.Select("", 1)).Important(0)
+		if again, err := load(t, save(t, d)); err != nil || !bytes.Equal(save(t, again), save(t, d)) {
+			t.Errorf("the decomposition changed on the way through a file (%v)", err)
+		}
+	})
+}

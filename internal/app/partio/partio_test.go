@@ -157,3 +157,21 @@ func FuzzRead(f *testing.F) {
 		}
 	})
 }
+
+func FuzzPairs(f *testing.F) {
+	for _, file := range []string{"a b\nc é\n", "node,other\na,b\n", "source\ttarget\tweight\n'a\t\"b\"\t1\n", "a\n", "a z\n"} {
+		f.Add(file)
+	}
+	f.Fuzz(func(t *testing.T, file string) {
+		p, err := ReadPairs(strings.NewReader(file), "-", letters)
+		if err != nil {
+			if strings.ContainsAny(err.Error(), "\r\n") {
+				t.Fatalf("the error %q is not one line", err)
+			}
+			return
+		}
+		if len(p.Nodes)%2 != 0 || slices.ContainsFunc(p.Nodes, func(node int) bool { return node < 0 || node >= letters.Nodes() }) {
+			t.Errorf("%v are not pairs of the graph's nodes", p.Nodes)
+		}
+	})
+}
