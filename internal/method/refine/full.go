@@ -57,7 +57,7 @@ func (s *search) rebuild(l *level, p *partition, guided bool) {
 	}
 	mended := s.moveParts(l, p, parts, kept.markOthers, func(coarse *level, q *partition) float64 {
 		s.regroup(coarse, q, guided)
-		s.cycle(coarse, q, nil)
+		s.mergeCycle(coarse, q)
 		if !coarse.sampled {
 			s.cycle(coarse, q, nil)
 		}

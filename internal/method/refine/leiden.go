@@ -100,9 +100,17 @@ func (s *search) polish(l *level, p *partition, kept *cores) {
 // moves, and returns the gain.
 func (s *search) cycle(l *level, p *partition, kept *cores) float64 {
 	defer s.arena.unwind(s.arena.top)
-	return s.moveParts(l, p, s.subdivide(l, p, kept), nil, func(coarse *level, q *partition) float64 {
-		return s.improve(coarse, q) + s.cycle(coarse, q, nil)
-	})
+	return s.moveParts(l, p, s.subdivide(l, p, kept), nil, s.improveAndCycle)
+}
+
+// mergeCycle is cycle for communities that are small enough to move whole.
+func (s *search) mergeCycle(l *level, p *partition) float64 {
+	defer s.arena.unwind(s.arena.top)
+	return s.moveParts(l, p, s.clone(p), nil, s.improveAndCycle)
+}
+
+func (s *search) improveAndCycle(l *level, p *partition) float64 {
+	return s.improve(l, p) + s.cycle(l, p, nil)
 }
 
 // moveParts improves p by a search of the aggregate whose nodes are the parts, each of which

@@ -83,7 +83,7 @@ const (
 	// Values beyond outlierDeviations are too few to be a community worth a split.
 	outlierDeviations = 6
 	// missedCuts is about the chance that a test overlooks a sparse cut.
-	missedCuts = 0.01
+	missedCuts = 0.001
 )
 
 // Memory, in entries of 8 bytes, for all the aggregates that exist at one time.
