@@ -10,7 +10,7 @@ import (
 
 func TestASampleOfRowsProvesOnlyStructure(t *testing.T) {
 	for _, groups := range []int{1, 3} {
-		p := planted(t, datasets.PlantedOptions{Nodes: 3 * proofRows, Groups: groups, MeanDegree: 8, MaxDegree: 40, Mixing: 0.1})
+		p := planted(t, datasets.PlantedOptions{Nodes: 8 * proofRows, Groups: groups, MeanDegree: 8, MaxDegree: 40, Mixing: 0.1})
 		s, err := Solve(t.Context(), p.normalized, Request{Pairs: proofVectors, Solver: krylov.Options{Tol: RoughTol, Hasty: true}})
 		if err != nil {
 			t.Fatal(err)
@@ -26,7 +26,7 @@ func TestASampleOfRowsProvesOnlyStructure(t *testing.T) {
 				want += x * x
 			}
 		}
-		if _, diagonal := p.sampleSquares(s, proofVectors); math.Abs(diagonal[len(diagonal)-1]/want-1) > proofDoubt/2 {
+		if _, diagonal := p.sampleSquares(s, proofVectors, proofRows); math.Abs(diagonal[len(diagonal)-1]/want-1) > proofDoubt/5 {
 			t.Errorf("%d groups: the sample gives %g, and all rows %g", groups, diagonal[len(diagonal)-1], want)
 		}
 	}

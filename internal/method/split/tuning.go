@@ -29,9 +29,9 @@ const (
 	// proofVectors is the number of eigenvectors tried as a proof of structure. One
 	// beyond the trivial vector is enough, and a spare covers a localised one.
 	proofVectors = 3
-	// The proof reads about proofRows rows for each of those and as many again at large. That
-	// gives its sums to about half a percent, and proofDoubt allows several times as much.
-	proofRows, proofDoubt = 1 << 16, 0.02
+	// The proof first reads about proofRows rows for each of those and as many again at large.
+	// That gives its sums to a percent or so, and proofDoubt allows ten times as much.
+	proofRows, proofDoubt = 1 << 12, 0.15
 	// testProducts bounds the test's solve, which usually settles within a tenth of it.
 	testProducts = 4000
 	// growthTol is the relative error to which β meets its target, within betaSteps.
