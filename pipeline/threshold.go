@@ -39,8 +39,18 @@ func threshold(p *piece, s *split.Spectrum, terms split.Terms, communities int) 
 		z.published = p.published.Threshold(e, paperFactors(p, terms.Rank))
 		return z
 	}
-	z.sparse = lowrank.Threshold(e, max(communities, p.mostGroups(terms.Rank)), p.opts.Seed)
+	build := lowrank.Threshold
+	if p.onlyGuides(terms) {
+		build = lowrank.RoughThreshold
+	}
+	z.sparse = build(e, max(communities, p.mostGroups(terms.Rank)), p.opts.Seed)
 	return z
+}
+
+// onlyGuides reports whether an assignment from these terms can be no more than a guide for
+// refinement. Its groups cannot be the answer if the spectrum has more to show than was taken.
+func (p *piece) onlyGuides(terms split.Terms) bool {
+	return p.rough() && p.rank == RankGap && terms.Rank == p.limit && p.opts.Mode == Unipartite && p.opts.Communities == 0 && !p.Signed
 }
 
 // mostGroups bounds the communities that so many terms stand for. At the bottom, k terms

@@ -27,12 +27,21 @@ type Thresholded struct {
 // Threshold sets up the thresholded matrix for a split into about the given number of
 // communities. e must stay as it is while the result is in use.
 func Threshold(e *Embedding, communities int, seed uint64) *Thresholded {
+	return threshold(e, anchorCount(communities), seed)
+}
+
+// RoughThreshold is Threshold with half the anchors, for a split whose borders need not be exact.
+func RoughThreshold(e *Embedding, communities int, seed uint64) *Thresholded {
+	return threshold(e, par.Count(anchorCount(communities), 2*classes)*classes, seed)
+}
+
+func threshold(e *Embedding, anchors int, seed uint64) *Thresholded {
 	var pool pages.Pool
 	defer pool.Release()
 	t := &Thresholded{span: e.Span, directions: newDirections(e)}
 	rows, rng := newSampler(e.Span, t.directions.lengths(&pool)), rand.New(rand.NewPCG(seed, 0x616e63686f72))
 	offset := func() float64 { return 0.01 + 0.98*rng.Float64() }
-	t.anchors = deal(drawAnchors(t.directions, rows, anchorCount(communities), offset()), e.dim())
+	t.anchors = deal(drawAnchors(t.directions, rows, anchors, offset()), e.dim())
 	t.drawSample(rows, rowsPerAnchor*t.anchors.Count(), offset())
 	return t
 }
