@@ -8,7 +8,7 @@ import (
 	"time"
 )
 
-// grace is how long a write that blocks may delay a stop. A read gets none, since nothing is lost with it.
+// grace is how long a call that blocks may delay a stop, where it is waited for at all.
 const grace = time.Second
 
 // unlessBlocked returns what fn returns. Once ctx has ended it waits only so long for that,

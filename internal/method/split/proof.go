@@ -24,9 +24,12 @@ func (p *Piece) Proves(s *Spectrum) bool {
 // a sample of about so many rows for each vector, or infinity if it has none.
 func (p *Piece) tellingValue(s *Spectrum, rows float64) float64 {
 	k, trivial := min(len(s.Values), proofVectors), s.End.Trivial(Normalized)
+	if k <= trivial {
+		return math.Inf(1)
+	}
 	walks, diagonal := p.sampleSquares(s, k, rows)
 	beta := math.Sqrt(p.safeGrowth() / walks.growth())
-	if !(beta < 1e6) || k <= trivial {
+	if !(beta < 1e6) {
 		return math.Inf(1)
 	}
 	h := mat.NewSymDense(k, diagonal)

@@ -132,8 +132,11 @@ func attempt[T kernel.Float](ctx context.Context, s *solver) error {
 // atLimit reports whether float32 has left a pair short of the tolerance although its estimate
 // is far below, so that more steps and another test would be wasted.
 func (e *engine[T]) atLimit(r *ritz, res *Result[float64]) bool {
+	if e.size != 4 {
+		return false
+	}
 	for j, p := range r.wanted() {
-		if e.size == 4 && res.Residuals[j] > max(e.opts.Tol, 100*e.residual(p)) {
+		if res.Residuals[j] > max(e.opts.Tol, 100*e.residual(p)) {
 			return true
 		}
 	}

@@ -49,7 +49,7 @@ const (
 )
 
 // unmixed is the share of a rounding error below which a restart drops a coefficient. Even
-// some hundreds of them add up to less than one.
+// some hundreds of them make a vector that is shorter than one rounding error.
 const unmixed = 1.0 / 32
 
 // run rows of a dozen panels stay in the first cache during a rotation.
