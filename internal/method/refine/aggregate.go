@@ -62,8 +62,8 @@ func (a *aggregation) aggregate() *level {
 		threshold = max(2*threshold, a.fine.weight/float64(a.fine.entries))
 		a.writeRows(out, threshold)
 	}
-	trim(&a.arena, out.columns, int(out.entries))
-	trim(&a.shareArena, out.shares, int(out.entries))
+	out.columns = trim(&a.arena, out.columns, int(out.entries))
+	out.shares = trim(&a.shareArena, out.shares, int(out.entries))
 	out.room, out.sampled = max(a.fine.room-out.entries, min(a.fine.room, leastRoomLeft)), threshold > 0
 	return out
 }

@@ -36,8 +36,9 @@ func take[T uint8 | int32 | uint32 | int64 | float32 | [sourceCount]uint32](a *a
 // unwind frees all that was taken since the top was at the given position.
 func (a *arena) unwind(to position) { a.top = to }
 
-// trim frees all but the first n elements of the array that was taken last.
-func trim[T uint32 | float32](a *arena, last []T, n int) {
+// trim frees all but the first n elements of the array that was taken last, and returns those.
+func trim[T uint32 | float32](a *arena, last []T, n int) []T {
 	const perLine = 16
 	a.top.word -= (len(last)/perLine - n/perLine) * perLine / 2
+	return last[:n:n]
 }

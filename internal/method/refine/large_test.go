@@ -130,6 +130,20 @@ func TestAggregatesSumTheLinks(t *testing.T) {
 	}
 }
 
+// Rows are read in blocks up to the end of their array, while other threads write the next aggregate.
+func TestAnAggregateEndsBeforeTheNextBegins(t *testing.T) {
+	b := planted(t, datasets.PlantedOptions{Nodes: 2000, Groups: 8, Mixing: 0.3})
+	s, l, p := inputOf(t, b.Graph, b.Labels)
+	coarse := s.newAggregation(l, p).aggregate()
+	columns, shares := slices.Clone(coarse.columns), slices.Clone(coarse.shares)
+	for _, a := range []*arena{&s.arena, &s.shareArena} {
+		parallelFill(s, take[int32](a, 100), 1<<30)
+	}
+	if !slices.Equal(coarse.columns, columns) || !slices.Equal(coarse.shares, shares) {
+		t.Error("the aggregate's arrays reach into memory that it has given back")
+	}
+}
+
 func TestSampledAggregatesKeepTheCuts(t *testing.T) {
 	b := planted(t, datasets.PlantedOptions{Nodes: 20000, Groups: 4, Mixing: 0.3, Weighted: true})
 	parts := slices.Clone(b.Labels)

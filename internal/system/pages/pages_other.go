@@ -1,6 +1,8 @@
-//go:build !linux
+//go:build !linux || race
 
 package pages
+
+// Here every array lives on the heap, which is the only memory that the race detector watches.
 
 func mapHuge(int) []byte { return nil }
 
