@@ -117,34 +117,3 @@ func (st stage) apply(ctx context.Context, g *sparsemat.Graph, given []int32, op
 	s.renumber(result, n)
 	return result, nil
 }
-
-// bestOf makes several tries from p, side by side, and returns their results, best first.
-// It may overwrite p.
-func (s *search) bestOf(l *level, p *partition, tries int, try func(s *search, p *partition, k int)) []*partition {
-	found, quality := make([]*partition, tries), make([]float64, tries)
-	found[0] = p
-	if tries == 1 {
-		try(s, p, 0)
-		return found
-	}
-	for k := range found {
-		found[k] = s.clone(p)
-	}
-	seed := s.random.next()
-	forks := make([]*search, min(s.threads, tries))
-	for k := range forks {
-		forks[k] = s.fork(l.nodes(), max(s.threads/tries, 1), 0)
-		defer forks[k].release()
-	}
-	par.For(s.threads, tries, func(worker, k int) {
-		fork := forks[worker]
-		fork.random = random(seed + uint64(k))
-		try(fork, found[k], k)
-		quality[k] = fork.modularity(l, found[k])
-	})
-	ranked := slices.Clone(found)
-	slices.SortStableFunc(ranked, func(a, b *partition) int {
-		return cmp.Compare(quality[slices.Index(found, b)], quality[slices.Index(found, a)])
-	})
-	return ranked
-}

@@ -1,5 +1,7 @@
 package refine
 
+import "math"
+
 // effort says how long a search goes on. Gains are in modularity.
 type effort struct {
 	sweepGain  float64 // a sweep that gains no more is the last of its level
@@ -13,6 +15,8 @@ type effort struct {
 var (
 	thorough = effort{sweepGain: 1e-5, mendedGain: 0, cycles: 4, cycleGain: 4e-4}
 	brisk    = effort{sweepGain: 1e-3, mendedGain: 2e-3, cycles: 3, cycleGain: 8e-3}
+	// hasty serves the searches of an ensemble, whose result is polished once for all of them.
+	hasty = effort{sweepGain: 1e-3, mendedGain: math.Inf(1)}
 )
 
 // The search.
@@ -20,9 +24,12 @@ const (
 	// smallGraph is the number of entries up to which a search takes a fraction of a second,
 	// and so is thorough and has several starts.
 	smallGraph = 1 << 19
-	// Starts share startsWork. With fewer than leastStarts, luck costs 0.001 on social graphs.
-	startsWork, leastStarts, mostStarts = 1 << 17, 4, 32
-	mostCombined, combineRestarts       = 6, 3
+	// Starts share startsWork on the input, and blockStartsWork on each graph of agreed blocks.
+	// With fewer than leastStarts, luck costs 0.001 on social graphs.
+	startsWork, blockStartsWork, leastStarts, mostStarts = 1 << 17, 1 << 16, 4, 32
+	// The best mostCombined starts are asked what they agree on. That is worth a search if the
+	// blocks number less than mostBlocks of the nodes.
+	mostCombined, mostBlocks = 6, 0.9
 	// A restart raises the resolution by a factor in this range: enough to reach other optima,
 	// and little enough that merges lead back.
 	leastRaise, mostRaise = 1.0, 2.0
