@@ -3,6 +3,7 @@ package pipeline
 import (
 	"context"
 	"slices"
+	"sync"
 
 	"github.com/ssbig/ssbig/internal/method/blockmodel"
 	"github.com/ssbig/ssbig/internal/method/refine"
@@ -99,9 +100,12 @@ func (r *run) inferAndMend(ctx context.Context, s scope) (scope, error) {
 // divideAll divides each community by its own modularity, and the parts again while they
 // divide. Each round begins with a probe, the first of them of this share of the edges, and
 // the search ends if that finds nothing. It shows more than parts, and ends, if some parts
-// are far closer than others.
+// are far closer than others, or if the division costs more modularity than chance links can
+// have given.
 func (r *run) divideAll(ctx context.Context, s scope, share float64) (_ scope, shown int, err error) {
 	weighted := comm.Any(s.graph, s.graph.Rows().Values != nil)
+	undivided := s.labels
+	modularity := sync.OnceValue(func() float64 { return s.graph.Modularity(undivided, nil, 1) })
 	for range mostDivisions {
 		probe, rest := chooseProbe(s.measured, len(s.atLeast(leastSplit)), share)
 		parts, codes, err := inEach(ctx, s, probe, nil, func(in inner) (outcome, error) {
@@ -126,7 +130,7 @@ func (r *run) divideAll(ctx context.Context, s scope, share float64) (_ scope, s
 		s.nest(parts)
 		s = s.with(parts)
 		// Noise in weights makes modularity misplace so many nodes that only inference can tell.
-		if !weighted && s.measured.Outward().Lumpy(nil) {
+		if !weighted && s.measured.Outward().Lumpy(nil) || s.graph.Modularity(s.labels, nil, 1) < keptByDivision*modularity() {
 			return s, showsMore, nil
 		}
 		shown, share = showsParts, probeShare

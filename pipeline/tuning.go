@@ -65,6 +65,9 @@ const (
 	// Each division finds up to about the root of a community's edges in parts, so
 	// mostDivisions reach any size.
 	mostDivisions = 3
+	// Small groups that only chance links have merged keep nine tenths of the modularity when
+	// they are divided, even in sparse graphs. Below keptByDivision the unions meant something.
+	keptByDivision = 0.8
 	// The resolution is raised at most mostResolutions times, while it grows by resolutionStep.
 	mostResolutions, resolutionStep = 4, 1.15
 
