@@ -194,7 +194,7 @@ func (r *run) weigh(ctx context.Context, s scope, coarse []int32) (out outcome, 
 	if !even && (out.code != int(choseBranches) || links.Lumpy(nil)) {
 		return out, nil
 	}
-	small, err := r.smallGroups(ctx, s)
+	small, err := r.smallGroups(ctx, s, out.code == int(choseBranches))
 	if comm.Any(s.graph, small != nil) {
 		out = outcome{small, int(choseSmall)}
 	}

@@ -21,11 +21,12 @@ import (
 
 // smallGroups returns the groups that modularity's communities hide, or nil if they hide
 // none or if the graph is no block model. It also returns those that modularity has found
-// only roughly because they are weak.
-func (r *run) smallGroups(ctx context.Context, s scope) ([]int32, error) {
+// only roughly because they are weak. joined says that splits of noise have been undone,
+// which leaves the borders where modularity drew them for the pieces.
+func (r *run) smallGroups(ctx context.Context, s scope, joined bool) ([]int32, error) {
 	s, shown, err := r.divideAll(ctx, s, probeShare)
-	divided := shown == showsParts
-	if err != nil || shown == showsMore || len(s.sizes) > blockmodel.MostGroups || !divided && s.pieces() < leastPieces && s.even() {
+	changed := shown == showsParts || joined && s.measured.Among().Evenness(nil).Freedom >= leastFreedom
+	if err != nil || shown == showsMore || len(s.sizes) > blockmodel.MostGroups || !changed && s.pieces() < leastPieces && s.even() {
 		return nil, err
 	}
 	doubt := s.measured.Doubt()
@@ -35,7 +36,7 @@ func (r *run) smallGroups(ctx context.Context, s scope) ([]int32, error) {
 			return nil, err
 		}
 		doubt = 1
-	case !divided && (doubt < weakDoubt && s.even() || allNoise(s)):
+	case !changed && (doubt < weakDoubt && s.even() || allNoise(s)):
 		return nil, nil
 	}
 	if !s.tiny() && (doubt > leastDoubt || !s.measured.Outward().Evenness(nil).Even()) {

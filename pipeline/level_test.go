@@ -67,6 +67,28 @@ func TestTheDefaultFindsWhatModularityLoses(t *testing.T) {
 	}
 }
 
+func TestJoiningSplitsOfNoise(t *testing.T) {
+	sizes := append([]int{5000}, slices.Repeat([]int{60}, 25)...)
+	flat := equalMixing(sizes, 0.75)
+	chained := func(r, s int) float64 {
+		if min(r, s) > 0 && max(r-s, s-r) == 1 {
+			return 60 * flat(r, s)
+		}
+		return flat(r, s)
+	}
+	// Modularity gives the small groups some nodes of the large one, which inference takes back.
+	g, truth := testgraph.Blocks{Sizes: sizes, Degree: 12, Rate: flat}.Draw(t)
+	for seed := range uint64(3) {
+		expectAMI(t, find(t, g, pipeline.Options{Seed: seed}).Community, truth, 0.97)
+	}
+	// Small groups in a chain fit no flat model, so only the large one is mended.
+	g, _ = testgraph.Blocks{Sizes: sizes, Degree: 12, Rate: chained}.Draw(t)
+	res := find(t, g, pipeline.Options{})
+	if largest := graphops.Count(res.Community, res.Communities, nil, 1)[0]; res.Chosen != "branches" || largest < 4700 {
+		t.Errorf("chose %s, with %d nodes in the largest community", res.Chosen, largest)
+	}
+}
+
 func TestEachComponentGetsItsOwnLevel(t *testing.T) {
 	unequal, many := []int{2700, 300}, slices.Repeat([]int{20}, 100)
 	var s sketchpad

@@ -9,7 +9,7 @@ import (
 
 // starts returns the number of independent starts that the input level can afford.
 func (s *search) starts(l *level) int {
-	if s.quick || l.entries > smallGraph {
+	if s.quick || l.entries > smallGraph || l.entries == 0 {
 		return 1
 	}
 	return startsWithin(startsWork, l)

@@ -17,7 +17,7 @@ func (s *search) withoutFrozen(l *level, labels []int32, count int, frozen []boo
 		}
 	}
 	var nodes []int32 // that the stage sees
-	if !st.countsCommunities && s.detached(l, frozen) {
+	if !st.countsCommunities && s.mostlyFree(l, frozen) && s.detached(l, frozen) {
 		nodes = take[int32](&s.arena, l.nodes())
 		s.identity(nodes)
 		s.blank(l, frozen)
@@ -52,6 +52,17 @@ func (s *search) withoutFrozen(l *level, labels []int32, count int, frozen []boo
 		}
 	})
 	return count + p.count()
+}
+
+// mostlyFree reports whether the free nodes hold most of the entries. Otherwise a copy of them
+// costs less than carrying the frozen ones through every pass.
+func (s *search) mostlyFree(l *level, frozen []bool) bool {
+	return s.sum(l.nodes(), nodeGrain, func(lo, hi int) (free float64) {
+		for i := lo; i < hi; i++ {
+			free += keepIf(!frozen[i], float64(l.end[i]-l.start[i]))
+		}
+		return free
+	}) > float64(l.entries)/2
 }
 
 // detached reports whether no frozen node has a link to a free one.
