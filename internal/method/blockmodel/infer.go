@@ -25,6 +25,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/ssbig/ssbig/internal/solver/linop"
 	"github.com/ssbig/ssbig/internal/system/comm"
@@ -67,6 +68,7 @@ func Infer(ctx context.Context, a *linop.Matrix, labels []int32, groups int, opt
 		p.rounds *= 2
 	}
 	fit := new(Fit)
+	var history []progress
 	for sweep := range mostSweeps {
 		if err := comm.Err(ctx, a); err != nil {
 			return nil, err
@@ -76,8 +78,8 @@ func Infer(ctx context.Context, a *linop.Matrix, labels []int32, groups int, opt
 			inertia = damping
 		}
 		totals := p.sweep(inertia)
-		fit.Doubt = totals.doubt
-		if totals.change < (1-inertia)*(settledChange+settledShare*totals.doubt) {
+		fit.Doubt, history = totals.doubt, append(history, totals)
+		if totals.change < (1-inertia)*(settledChange+settledShare*totals.doubt) || swings(history) {
 			break
 		}
 	}
@@ -93,6 +95,18 @@ func Infer(ctx context.Context, a *linop.Matrix, labels []int32, groups int, opt
 		}
 	})
 	return fit, nil
+}
+
+// swings reports whether the latest sweeps have brought neither less change nor another doubt.
+// The beliefs on dangling trees swing like that for ever, long after the labels have settled.
+func swings(history []progress) bool {
+	if len(history) <= undampedSweeps+swingSweeps {
+		return false
+	}
+	latest := history[len(history)-1]
+	return !slices.ContainsFunc(history[len(history)-1-swingSweeps:], func(earlier progress) bool {
+		return earlier.change > swingChange*latest.change || math.Abs(earlier.doubt-latest.doubt) > swingDoubt*latest.doubt
+	})
 }
 
 // twins maps each group to the first that the beliefs cannot tell it from, which is mostly

@@ -25,6 +25,9 @@ const (
 	// Sweeps end when the mean change of a belief is below settledChange plus
 	// settledShare of the mean doubt, past which the labels no longer improve.
 	settledChange, settledShare = 0.001, 0.005
+	// They also end when, over swingSweeps, the change has fallen by less than the factor
+	// swingChange and the doubt has moved by less than the share swingDoubt.
+	swingSweeps, swingChange, swingDoubt = 4, 1.25, 0.01
 	// mostSweeps bounds the work near the threshold of detection, where beliefs settle slowly.
 	mostSweeps = 60
 
