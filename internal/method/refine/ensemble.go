@@ -68,18 +68,15 @@ func (s *search) searchBlocks(l *level, p *partition) float64 {
 // it only merges what the first moves find.
 func (s *search) restart(l *level, p *partition, careful bool) {
 	defer s.arena.unwind(s.arena.top)
-	resolution := s.resolution
 	s.assign(p, s.singletons(l))
-	s.resolution *= leastRaise + float64((mostRaise-leastRaise)*s.random.uniform())
-	if !careful {
-		s.improve(l, p)
-		s.resolution = resolution
+	raise := leastRaise + float64((mostRaise-leastRaise)*s.random.uniform())
+	if careful {
+		s.raised(raise, func() { s.improveAndCycle(l, p) })
+		s.improveAndCycle(l, p)
+	} else {
+		s.raised(raise, func() { s.improve(l, p) })
 		s.mergeCycle(l, p)
-		return
 	}
-	s.improveAndCycle(l, p)
-	s.resolution = resolution
-	s.improveAndCycle(l, p)
 }
 
 // bestOf makes several tries from p, side by side, and returns their results, best first.

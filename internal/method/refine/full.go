@@ -50,9 +50,11 @@ func (s *search) rebuild(l *level, p *partition, guided bool) {
 		s.assign(p, parts)
 	}
 	mended := s.moveParts(l, p, parts, kept.markOthers, func(coarse *level, q *partition) float64 {
-		s.regroup(coarse, q, guided)
-		s.mergeCycle(coarse, q)
-		if !coarse.sampled {
+		s.raised(caution, func() { s.regroup(coarse, q, guided) })
+		s.raised(mergeCaution, func() { s.mergeCycle(coarse, q) })
+		if coarse.sampled {
+			s.mergeCycle(coarse, q)
+		} else {
 			s.cycle(coarse, q, nil)
 		}
 		return 0

@@ -69,12 +69,17 @@ func (s *search) cluster(l *level, guide []int32, kept *cores) *partition {
 	return m.p
 }
 
-// regroup replaces p by communities that grow from singletons at a cautious resolution. If it
-// is guided they keep within those of p, and otherwise p must be singletons.
+// raised runs fn at a multiple of the resolution.
+func (s *search) raised(factor float64, fn func()) {
+	defer func(resolution float64) { s.resolution = resolution }(s.resolution)
+	s.resolution *= factor
+	fn()
+}
+
+// regroup replaces p by communities that grow from singletons. If it is guided they keep
+// within those of p, and otherwise p must be singletons.
 func (s *search) regroup(l *level, p *partition, guided bool) {
 	defer s.arena.unwind(s.arena.top)
-	defer func(resolution float64) { s.resolution = resolution }(s.resolution)
-	s.resolution *= caution
 	if !guided {
 		s.newMover(l, p).settleSingletons(cautiousGain)
 		return

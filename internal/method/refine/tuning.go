@@ -37,6 +37,9 @@ const (
 	// grow tends to swallow its neighbours, and too many communities are easier to mend.
 	// cautiousGain ends those sweeps.
 	caution, cautiousGain = 16, 5e-3
+	// mergeCaution raises it while those are merged, so that the mergers that barely pay come
+	// last. Made early, they shut out better ones, which costs nearest-neighbour graphs up to 0.005.
+	mergeCaution = 1.3
 	// The first clusters grow until they hold clusteredShare of the weight and their aggregate
 	// has room, or until a sweep gains no more than clusterGain.
 	clusteredShare, clusterGain = 1.0 / 3, 0.02
