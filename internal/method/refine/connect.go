@@ -40,6 +40,37 @@ func (s *search) connect(l *level, p *partition) {
 	s.assign(p, s.newPartition(l, roots, s.renumber(roots, l.nodes())))
 }
 
+// placeStrays merges each community of a few nodes with the neighbour that gains most, if any
+// does. connect cuts such pieces off where their last link to a community has moved away.
+func (s *search) placeStrays(l *level, p *partition) {
+	sizes, strays, order := p.sizes(), map[int32][]int32{}, []int32(nil)
+	for i, c := range p.labels {
+		if sizes[c] <= strayNodes && l.start[i] < l.end[i] {
+			if strays[c] = append(strays[c], int32(i)); len(strays[c]) == int(sizes[c]) {
+				order = append(order, c)
+			}
+		}
+	}
+	m, w := &mover{search: s, level: l, p: p}, s.worker(0)
+	for _, c := range order {
+		w.rows.clear()
+		w.appendSums(&w.rows, l, 0, w.readRows(l, strays[c], p.labels), c, p.count())
+		to, most := c, 0.0
+		for k, other := range w.rows.labels {
+			weight := w.rows.weights[k]
+			if gain := weight/l.weight - s.expected(p.at(c), p.at(other)); weight > 0 && gain > most {
+				to, most = other, gain
+			}
+		}
+		for _, i := range strays[c] {
+			m.commit(move{i, to})
+		}
+		if to != c && sizes[to] <= strayNodes {
+			strays[to] = append(strays[to], strays[c]...)
+		}
+	}
+}
+
 // joinOuterLinks starts the forest with each node's links to the least and the greatest
 // of its first and last few neighbours that share its label. It overwrites greatest.
 func (s *search) joinOuterLinks(l *level, labels []int32, forest graphops.Forest, greatest []int32) {

@@ -16,6 +16,7 @@ func (s *search) full(l *level, p *partition) {
 		s.ensemble(l, p, starts, nil)
 	}
 	s.connect(l, p)
+	s.placeStrays(l, p)
 	if !s.farBetter(l, p, start) && s.improvement(l, start, p) < 0 {
 		s.assign(p, start)
 		s.improve(l, p)

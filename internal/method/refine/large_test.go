@@ -82,6 +82,23 @@ func TestFullRecoversPlantedGroups(t *testing.T) {
 	}
 }
 
+func TestStraysJoinTheirNeighbours(t *testing.T) {
+	b := planted(t, datasets.PlantedOptions{Nodes: 2000, Groups: 8, Mixing: 0.1})
+	labels := slices.Clone(b.Labels)
+	for i := 0; i < len(labels); i += 100 {
+		labels[i] = int32(8 + i)
+		if columns, _ := b.Graph.Row(i); i%200 == 0 {
+			labels[columns[0]] = labels[i]
+		}
+	}
+	s, l, p := inputOf(t, b.Graph, labels)
+	s.connect(l, p)
+	s.placeStrays(l, p)
+	if found := distinct(p.labels); found != 8 || distinct(parts(b.Graph, p.labels)) != 8 {
+		t.Errorf("%d communities in %d connected parts, want 8", found, distinct(parts(b.Graph, p.labels)))
+	}
+}
+
 func TestOnlyExpandersAreCores(t *testing.T) {
 	for _, weighted := range []bool{false, true} {
 		b := planted(t, datasets.PlantedOptions{Nodes: 20000, Groups: 12, Mixing: 0.2, Weighted: weighted})

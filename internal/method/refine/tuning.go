@@ -45,6 +45,8 @@ const (
 	clusteredShare, clusterGain = 1.0 / 3, 0.02
 	// A part with bulkShare of its community before and after has only had its label changed.
 	bulkShare = 0.9
+	// A piece of up to strayNodes that is cut off at the end looks for a community to join.
+	strayNodes = 4
 	// negligible is the least gain of a move, as a share of the node's volume. It lies well
 	// above rounding, so that moves cannot cycle.
 	negligible = 1e-11
