@@ -27,6 +27,7 @@ SECTIONS: dict[str, Callable[[Bench], list[Table]]] = {
     "eigs": eigs.twenty,
     "eigs-wide": eigs.wide,
     "baseline": baseline.runs,
+    "baseline-kinds": baseline.other_kinds,
     "baseline-eigs": baseline.eigenpairs,
     "memory": large.memory,
     "scaling": large.scaling,

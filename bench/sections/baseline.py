@@ -5,7 +5,8 @@ from statistics import geometric_mean, median
 
 import checks
 import graphs
-from contest import communities_in_turn
+import kinds
+from contest import communities_in_turn, leiden
 from harness import Argument, Bench, Failed, in_turn
 from tables import Table, figure, megabytes
 
@@ -32,6 +33,18 @@ def runs(bench: Bench) -> list[Table]:
             groups.add(name, flags, f"{checks.count(answer.labels):,}",
                        f"{graph.ami(answer.labels):.4f}", figure(answer.run.seconds), megabytes(answer.run.peak))
     return [table, groups]
+
+
+def other_kinds(bench: Bench) -> list[Table]:
+    commit, program = bench.baseline
+    table = Table(["graph", "edges", "seconds", commit, "speed-up", "Q", commit, "Leiden"])
+    for graph in kinds.all_kinds(bench):
+        with table.attempt(graph.name):
+            new, old = communities_in_turn(bench, [bench.program, graph.path], [program, graph.path])
+            table.add(graph.name, f"{new.run.number('edges'):,}", figure(new.run.seconds), figure(old.run.seconds),
+                      f"{old.run.seconds / new.run.seconds:.2f}×", f"{new.modularity(graph):.4f}",
+                      f"{old.modularity(graph):.4f}", f"{leiden(graph).modularity():.4f}")
+    return [table]
 
 
 def eigenpairs(bench: Bench) -> list[Table]:
