@@ -96,9 +96,17 @@ func (p *Piece) eachRow(scales []float32, size int, fn func(i int, entries, sum 
 // onDiagonal returns what an edge adds to D, which is t·y = t²/(1 − t²).
 func onDiagonal(y float64) float64 { return math.Sqrt(0.25+y*y) - 0.5 }
 
-// bethe returns D^-½·β·L·D^-½, whose eigenvalues beyond 1 at the given end are the Bethe
-// Hessian's negative ones, or nil if walks die out whatever β is.
-func (p *Piece) bethe(end End) *linop.Matrix {
+// bethe is what the Bethe matrices of a piece's two ends share.
+type bethe struct {
+	*Piece
+	scales []float32
+	beta   float64
+	// sum and squares are those of the normalised matrix's entries.
+	sum, squares float64
+}
+
+// bethe finds β. It returns nil if walks die out whatever β is.
+func (p *Piece) bethe() *bethe {
 	scales := p.scales()
 	moments := p.eachRow(scales, 2, func(_ int, entries, sum []float64) {
 		var total, squares float64
@@ -111,10 +119,17 @@ func (p *Piece) bethe(end End) *linop.Matrix {
 	if beta == 0 {
 		return nil
 	}
-	lift := 1/p.spread(moments[0], moments[1]) - 1
+	return &bethe{p, scales, beta, moments[0], moments[1]}
+}
+
+// matrix returns D^-½·β·L·D^-½, whose eigenvalues beyond 1 at the given end are the Bethe
+// Hessian's negative ones.
+func (b *bethe) matrix(end End) *linop.Matrix {
+	p, beta := b.Piece, b.beta
+	lift := 1/p.spread(b.sum, b.squares) - 1
 	m := *p.Graph
 	m.Scale = make([]float64, m.Rows)
-	p.eachRow(scales, 0, func(i int, entries, _ []float64) {
+	p.eachRow(b.scales, 0, func(i int, entries, _ []float64) {
 		diagonal, total, squares, light := 1.0, 0.0, math.SmallestNonzeroFloat64, 0.0
 		for _, x := range entries {
 			z := onDiagonal(beta * x)
@@ -126,7 +141,7 @@ func (p *Piece) bethe(end End) *linop.Matrix {
 		lifted := beta * (1 + lift*light/squares)
 		if end == Bottom {
 			// The lack of a self-loop lowers every eigenvalue, and is no sign of parties.
-			diagonal += lifted * total * total / moments[0] * p.Nodes / (p.Nodes - 1)
+			diagonal += lifted * total * total / b.sum * p.Nodes / (p.Nodes - 1)
 		}
 		m.Scale[i] = p.normalized.Scale[i] * math.Sqrt(lifted/diagonal)
 	})

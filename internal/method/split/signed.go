@@ -56,10 +56,11 @@ func (p *Piece) Centred() *Piece {
 // less 2μ·uuᵀ. The unit vector u is the one that the strengths alone would give M, and
 // μ = uᵀMu. Twice that allows for the error of u.
 func (p *Piece) testSigned(ctx context.Context, t Test) (Evidence, error) {
-	m := p.bethe(Top)
-	if m == nil {
+	b := p.bethe()
+	if b == nil {
 		return Evidence{}, nil
 	}
+	m := b.matrix(Top)
 	u, scaled := make([]float64, m.Rows), make([]float32, m.Rows)
 	for i, strength := range p.strengths {
 		u[i] = m.Scale[i] * strength / math.Sqrt(p.total)

@@ -82,15 +82,15 @@ func (p *Piece) Test(ctx context.Context, t Test) (Evidence, error) {
 
 // testForm takes the test on one form of the piece.
 func (p *Piece) testForm(ctx context.Context, t Test) (Evidence, error) {
-	m := p.bethe(t.End)
-	if m == nil {
+	b := p.bethe()
+	if b == nil {
 		return t.noise(), nil
 	}
 	t.BothEnds = t.BothEnds && t.End == Top && p.Side == nil
-	e, seen, err := p.screenAndCount(ctx, m, t)
+	e, seen, err := p.screenAndCount(ctx, b.matrix(t.End), t)
 	if err == nil && t.BothEnds && e.Finding == Noise && !seen.quiet[Bottom] {
 		t.End, t.BothEnds = Bottom, false
-		seen, err = screen(ctx, p.bethe(Bottom), p.Nodes, t)
+		seen, err = screen(ctx, b.matrix(Bottom), p.Nodes, t)
 		e.Opposed, e.Products = seen.beyond[Bottom], e.Products+seen.products
 	}
 	return e, err

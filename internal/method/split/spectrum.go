@@ -79,6 +79,9 @@ type Request struct {
 func Solve(ctx context.Context, m *linop.Matrix, r Request) (*Spectrum, error) {
 	opts := r.Solver
 	opts.Want = r.End.want(r.Pairs)
+	if r.Stop != nil {
+		opts.Noise = r.Stop.Edge
+	}
 	opts.Monitor = func(status krylov.Status) krylov.Want {
 		if r.Watch != nil {
 			r.Watch(status)

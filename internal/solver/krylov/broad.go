@@ -229,7 +229,7 @@ func (e *engine[T]) nextPolynomial(r *ritz) filter {
 	pairs, sign := e.inward(r)
 	var degrees []float64
 	for _, p := range r.wanted() {
-		if !e.converged(p) && p.reach() > bulkMargin*e.Broad.Bulk {
+		if !e.converged(p) && p.reach() > max(bulkMargin*e.Broad.Bulk, e.opts.Noise/e.Unit) {
 			degrees = append(degrees, math.Acosh(e.residual(p)/e.Target)/f.growth(sign*p.reach()))
 		}
 	}

@@ -38,6 +38,8 @@ type Options struct {
 	// Hasty accepts any Want pairs that have converged, without making sure that
 	// none hides among close values. Fewer, by the monitor's wish, are still checked.
 	Hasty bool
+	// Noise is a magnitude below which the monitor will want no pair in the end, or 0.
+	Noise float64
 	// Unfiltered keeps to the matrix itself, for a solve that the monitor will cut
 	// short. Sketch then begins in 16 bits whatever the tolerance.
 	Unfiltered bool
