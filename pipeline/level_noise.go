@@ -47,10 +47,6 @@ func (r *run) joinNoise(ctx context.Context, s scope, flat bool) ([]int32, error
 		if cores := p.Cores(g.spectrum, g.rank); cores != nil {
 			a.labels = cores
 		}
-		// Triangles turn away a real graph before inference has spent long on it.
-		if !flat && (scope{graph: p.graph}).with(a.labels).measured.Clustered() {
-			return outcome{}, nil
-		}
 		groups, err := r.spectralGroups(ctx, p, a.labels, int(p.Nodes) < s.nodes())
 		if err != nil || groups == nil {
 			return outcome{}, err

@@ -51,8 +51,9 @@ func (r *run) spectralGroups(ctx context.Context, p *piece, labels []int32, mayB
 		if !s.testable() {
 			break
 		}
-		parts, shown, err := r.lookInside(ctx, s, s.atLeast(leastTested), true)
-		if err != nil || shown == showsNoise && !s.measured.Clustered() {
+		tested := s.atLeast(leastTested)
+		parts, shown, err := r.lookInside(ctx, s, tested, true)
+		if err != nil || shown == showsNoise && !s.measured.ClusteredIn(len(tested)) {
 			return s.labels, err
 		}
 		if shown != showsParts {

@@ -89,6 +89,19 @@ func TestJoiningSplitsOfNoise(t *testing.T) {
 	}
 }
 
+// The cliques fill the spectrum and add triangles, but the noise in the two groups is still noise.
+func TestWeakGroupsAmongDanglingCliques(t *testing.T) {
+	g, truth := testgraph.Blocks{Sizes: []int{9000, 9000}, Degree: 12, Rate: testgraph.Assortative(3.5)}.Draw(t)
+	var s sketchpad
+	s.add(g)
+	for k := range 30 {
+		s.clique(8)
+		s.link(k, s.nodes-1, 1)
+	}
+	res := find(t, s.graph(t), pipeline.Options{Unweighted: true, Seed: 2})
+	expectAMI(t, res.Community[:len(truth)], truth, 0.7)
+}
+
 func TestEachComponentGetsItsOwnLevel(t *testing.T) {
 	unequal, many := []int{2700, 300}, slices.Repeat([]int{20}, 100)
 	var s sketchpad

@@ -12,15 +12,19 @@ import (
 //
 // A wedge j–i–l inside group r is closed with probability (dⱼ − 1)·(dₗ − 1)·ω(r,r). Over
 // ranks, only wedges within one rank's rows are seen.
-func (p *Partition) Clustered() bool {
+func (p *Partition) Clustered() bool { return p.ClusteredIn(len(p.Sizes)) }
+
+// ClusteredIn is Clustered for at most so many of the largest groups.
+func (p *Partition) ClusteredIn(groups int) bool {
 	t, nodes := p.Among(), 1.0
-	for _, size := range p.Sizes[:t.rows] {
+	groups = min(groups, t.rows)
+	for _, size := range p.Sizes[:groups] {
 		nodes += float64(size)
 	}
 	sums := make([]float64, 2) // the wedges that are closed, and the number expected
 	var inside []uint32
 	for i, r := range p.sample(stride(nodes, sampledNodes)) {
-		if uint32(r) >= uint32(t.rows) {
+		if uint32(r) >= uint32(groups) {
 			continue
 		}
 		inside = inside[:0]
