@@ -79,7 +79,7 @@ func Infer(ctx context.Context, a *linop.Matrix, labels []int32, groups int, opt
 		}
 		totals := p.sweep(inertia)
 		fit.Doubt, history = totals.doubt, append(history, totals)
-		if totals.change < (1-inertia)*(settledChange+settledShare*totals.doubt) || swings(history) {
+		if totals.change < (1-inertia)*(settledChange+settledShare*totals.doubt) || swings(history) || runsAway(history) {
 			break
 		}
 	}
@@ -107,6 +107,13 @@ func swings(history []progress) bool {
 	return !slices.ContainsFunc(history[len(history)-1-swingSweeps:], func(earlier progress) bool {
 		return earlier.change > swingChange*latest.change || math.Abs(earlier.doubt-latest.doubt) > swingDoubt*latest.doubt
 	})
+}
+
+// runsAway reports whether the change has leapt up again. All nodes answer the field at once,
+// and beside one huge group they can overshoot further with every sweep, until no label is left.
+func runsAway(history []progress) bool {
+	latest := history[len(history)-1].change
+	return latest > runawayChange && slices.ContainsFunc(history, func(earlier progress) bool { return latest > runawayRise*earlier.change })
 }
 
 // twins maps each group to the first that the beliefs cannot tell it from, which is mostly

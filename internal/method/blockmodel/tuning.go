@@ -28,6 +28,9 @@ const (
 	// They also end when, over swingSweeps, the change has fallen by less than the factor
 	// swingChange and the doubt has moved by less than the share swingDoubt.
 	swingSweeps, swingChange, swingDoubt = 4, 1.25, 0.01
+	// Or when the change passes runawayChange at runawayRise times an earlier one. Groups that
+	// part or fuse late raise it far less.
+	runawayChange, runawayRise = 0.05, 3
 	// mostSweeps bounds the work near the threshold of detection, where beliefs settle slowly.
 	mostSweeps = 60
 

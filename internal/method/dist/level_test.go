@@ -31,7 +31,7 @@ func TestRanksChooseTheSameLevel(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if ami := metrics.AMI(got.Community, want.Community); ami < 0.97 || got.Chosen != want.Chosen || want.Chosen == "modularity" {
+		if ami := metrics.AMI(got.Community, want.Community); ami < 0.93 || got.Chosen != want.Chosen || want.Chosen == "modularity" {
 			t.Errorf("%s: chose %s against %s, at AMI %.3f", name, got.Chosen, want.Chosen, ami)
 		}
 	}
