@@ -17,12 +17,13 @@ func (s *search) withoutFrozen(l *level, labels []int32, count int, frozen []boo
 		}
 	}
 	var nodes []int32 // that the stage sees
-	if !st.countsCommunities && s.mostlyFree(l, frozen) && s.detached(l, frozen) {
+	// If few entries are free, a copy of them costs less than carrying the frozen nodes through every pass.
+	if free := s.freeEntries(l, frozen); !st.countsCommunities && 2*free > l.entries && s.detached(l, frozen) {
 		nodes = take[int32](&s.arena, l.nodes())
 		s.identity(nodes)
 		s.blank(l, frozen)
 	} else {
-		l, nodes = induce(l, frozen, s.newVolumes(l.nodes()))
+		l, nodes = induce(l, frozen, free, s.newVolumes(l.nodes()))
 	}
 	start := s.newLabels(len(nodes))
 	s.eachRange(len(nodes), func(lo, hi int) {
@@ -54,15 +55,14 @@ func (s *search) withoutFrozen(l *level, labels []int32, count int, frozen []boo
 	return count + p.count()
 }
 
-// mostlyFree reports whether the free nodes hold most of the entries. Otherwise a copy of them
-// costs less than carrying the frozen ones through every pass.
-func (s *search) mostlyFree(l *level, frozen []bool) bool {
-	return s.sum(l.nodes(), nodeGrain, func(lo, hi int) (free float64) {
+// freeEntries counts the entries in the rows of the nodes that are not frozen.
+func (s *search) freeEntries(l *level, frozen []bool) int64 {
+	return int64(s.sum(l.nodes(), nodeGrain, func(lo, hi int) (free float64) {
 		for i := lo; i < hi; i++ {
 			free += keepIf(!frozen[i], float64(l.end[i]-l.start[i]))
 		}
 		return free
-	}) > float64(l.entries)/2
+	}))
 }
 
 // detached reports whether no frozen node has a link to a free one.
@@ -99,8 +99,8 @@ func (s *search) blank(l *level, frozen []bool) {
 }
 
 // induce returns the level of the free nodes of the input level, and those nodes. They
-// keep their volumes, which it writes to the given ones.
-func induce(l *level, frozen []bool, volumes volumes) (out *level, nodes []int32) {
+// have at most so many entries, and keep their volumes, which it writes to the given ones.
+func induce(l *level, frozen []bool, entries int64, volumes volumes) (out *level, nodes []int32) {
 	place := make([]uint32, l.nodes())
 	for i := range int32(l.nodes()) {
 		if !frozen[i] {
@@ -110,9 +110,9 @@ func induce(l *level, frozen []bool, volumes volumes) (out *level, nodes []int32
 		}
 	}
 	volumes.resize(len(nodes))
-	out = &level{volumes: volumes, weight: l.weight, room: l.room, columns: make([]uint32, 0, l.entries)}
+	out = &level{volumes: volumes, weight: l.weight, room: l.room, columns: make([]uint32, 0, entries)}
 	if l.weights != nil {
-		out.weights = make([]float64, 0, l.entries)
+		out.weights = make([]float64, 0, entries)
 	}
 	offsets := make([]int64, len(nodes)+1)
 	for k, i := range nodes {

@@ -109,9 +109,9 @@ func (s *search) cycle(l *level, p *partition, kept *cores) float64 {
 }
 
 // mergeCycle is cycle for communities that are small enough to move whole.
-func (s *search) mergeCycle(l *level, p *partition) float64 {
+func (s *search) mergeCycle(l *level, p *partition) {
 	defer s.arena.unwind(s.arena.top)
-	return s.moveParts(l, p, s.clone(p), nil, s.improveAndCycle)
+	s.moveParts(l, p, s.clone(p), nil, s.improveAndCycle)
 }
 
 func (s *search) improveAndCycle(l *level, p *partition) float64 {
