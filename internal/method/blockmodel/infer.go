@@ -38,8 +38,8 @@ type Options struct {
 	// Otherwise each group has one rate inside and one outwards, and the work does not
 	// grow with the number of groups.
 	General bool
-	// Calibrated takes twice the care over the messages. The labels hardly gain by that, but
-	// in a sparse graph the beliefs are otherwise a few hundredths too sure.
+	// Calibrated takes twice the care over the messages, and sweeps on while beliefs swing. The
+	// labels hardly gain by that, but in a sparse graph the beliefs are otherwise a few hundredths too sure.
 	Calibrated bool
 }
 
@@ -79,7 +79,8 @@ func Infer(ctx context.Context, a *linop.Matrix, labels []int32, groups int, opt
 		}
 		totals := p.sweep(inertia)
 		fit.Doubt, history = totals.doubt, append(history, totals)
-		if totals.change < (1-inertia)*(settledChange+settledShare*totals.doubt) || swings(history) || runsAway(history) {
+		settled := totals.change < (1-inertia)*(settledChange+settledShare*totals.doubt)
+		if settled || runsAway(history) || !opts.Calibrated && swings(history) {
 			break
 		}
 	}

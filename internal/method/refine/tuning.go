@@ -26,7 +26,7 @@ const (
 	smallGraph = 1 << 19
 	// Starts share startsWork on the input, and blockStartsWork on each graph of agreed blocks.
 	// With fewer than leastStarts, luck costs 0.001 on social graphs.
-	startsWork, blockStartsWork, leastStarts, mostStarts = 1 << 17, 1 << 16, 4, 32
+	startsWork, blockStartsWork, leastStarts, mostStarts = 1 << 18, 1 << 16, 4, 32
 	// The best mostCombined starts are asked what they agree on. That is worth a search if the
 	// blocks number less than mostBlocks of the nodes.
 	mostCombined, mostBlocks = 6, 0.9
